@@ -1,0 +1,7 @@
+// The whole C++ interface.
+#pragma once
+
+#include "restorex/adaptive_filters.hpp"
+#include "restorex/mean_filters.hpp"
+#include "restorex/order_filters.hpp"
+#include "restorex/runtime.hpp"
