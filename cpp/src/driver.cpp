@@ -137,6 +137,13 @@ void run_overlapping(const ConstImageView& in, const ImageView& out, Size size,
 
 }  // namespace
 
+Tiling streaming_tiling(Size size, Index bytes_per_pixel, double nanoseconds_per_pixel) {
+  // Long rows suit the prefetcher, as long as the window's rows stay in the second-level cache.
+  const Index width = std::clamp<Index>(256 * 1024 / (size.rows * bytes_per_pixel), 256, 8192);
+  return {std::clamp<Index>(round_up(16 * size.rows, 8), 128, 4096), width,
+          std::max<Index>(64, 6 * size.cols), nanoseconds_per_pixel};
+}
+
 void run_tiles(const ConstImageView& in, const ImageView& out, Size size, const Options& options,
                const Tiling& tiling, const std::function<void(const Tile&)>& kernel) {
   if (in.rows == 0 || in.cols == 0 || in.channels == 0) return;

@@ -16,6 +16,10 @@ struct Tiling {
   double nanoseconds_per_pixel;  // Rough; decides whether threads pay.
 };
 
+// For kernels that stream rows through a Reducer, which keeps `bytes_per_pixel` for each of the
+// window's rows.
+Tiling streaming_tiling(Size size, Index bytes_per_pixel, double nanoseconds_per_pixel);
+
 // The arguments must have passed check_call.
 void run_tiles(const ConstImageView& in, const ImageView& out, Size size, const Options& options,
                const Tiling& tiling, const std::function<void(const Tile&)>& kernel);

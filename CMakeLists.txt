@@ -1,0 +1,71 @@
+cmake_minimum_required(VERSION 3.21...4.1)
+project(restorex VERSION 0.1.0 LANGUAGES CXX)
+
+option(RESTOREX_OPENMP "Use OpenMP threads if the compiler has them" ON)
+option(RESTOREX_TESTS "Build the C++ tests" OFF)
+option(RESTOREX_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/CompilerOptions.cmake)
+
+file(GLOB core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+file(GLOB kernel_sources CONFIGURE_DEPENDS cpp/src/kernels/*.cpp)
+
+add_library(restorex ${core_sources})
+add_library(restorex::restorex ALIAS restorex)
+restorex_configure(restorex)
+target_compile_features(restorex PUBLIC cxx_std_17)
+target_include_directories(restorex PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_definitions(restorex PRIVATE RESTOREX_BUILDING RESTOREX_VERSION="${PROJECT_VERSION}")
+if(BUILD_SHARED_LIBS)
+  target_compile_definitions(restorex PUBLIC RESTOREX_SHARED)
+  set_target_properties(restorex PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()
+
+set(instruction_sets baseline)
+if(RESTOREX_X86)
+  list(APPEND instruction_sets avx2 avx512)
+  target_compile_definitions(restorex PRIVATE RESTOREX_X86)
+endif()
+foreach(isa IN LISTS instruction_sets)
+  add_library(restorex_${isa} OBJECT ${kernel_sources})
+  restorex_configure(restorex_${isa})
+  target_include_directories(restorex_${isa} PRIVATE cpp/include)
+  target_compile_definitions(restorex_${isa} PRIVATE RESTOREX_ISA=${isa})
+  target_compile_options(restorex_${isa} PRIVATE ${restorex_${isa}_flags})
+  target_sources(restorex PRIVATE $<TARGET_OBJECTS:restorex_${isa}>)
+endforeach()
+
+if(RESTOREX_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(restorex PRIVATE OpenMP::OpenMP_CXX)
+  else()
+    message(WARNING "OpenMP was not found: the window filters will use one thread")
+  endif()
+endif()
+
+if(SKBUILD)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  # Link-time optimisation could mix the instruction sets.
+  set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+  pybind11_add_module(_core ${binding_sources})
+  restorex_configure(_core)
+  target_include_directories(_core PRIVATE cpp/src)
+  target_link_libraries(_core PRIVATE restorex)
+  install(TARGETS _core DESTINATION .)
+endif()
+
+if(RESTOREX_TESTS)
+  enable_testing()
+  add_subdirectory(tests/cpp)
+endif()

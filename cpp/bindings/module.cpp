@@ -1,0 +1,16 @@
+// The private extension module restorex._core.
+#include "restorex/runtime.hpp"
+#include "views.hpp"
+
+namespace py = pybind11;
+
+PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
+  module.def("set_num_threads", restorex::set_num_threads);
+  module.def("get_num_threads", restorex::get_num_threads);
+  module.def("build_info", [] {
+    const restorex::BuildInfo info = restorex::build_info();
+    return py::make_tuple(info.version, info.compiler, info.openmp, info.vector_extensions,
+                          info.simd, info.simd_built);
+  });
+  restorex::bindings::bind_window_filters(module);
+}

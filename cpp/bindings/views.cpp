@@ -1,0 +1,71 @@
+#include "views.hpp"
+
+#include <optional>
+
+namespace restorex::bindings {
+namespace {
+
+PixelType pixel_type(const py::dtype& dtype) {
+  if (dtype.byteorder() == '=' || dtype.byteorder() == '|') {
+    switch (dtype.char_()) {
+      case 'B': return PixelType::uint8;
+      case 'H': return PixelType::uint16;
+      case 'h': return PixelType::int16;
+      case 'f': return PixelType::float32;
+      case 'd': return PixelType::float64;
+      default: break;
+    }
+  }
+  throw py::type_error("no kernel takes the type " + std::string(py::str(dtype)));
+}
+
+template <class View, class Data>
+View view_of(const py::array& array, Data* data) {
+  if (array.ndim() != 2 && array.ndim() != 3) throw py::value_error("expected 2 or 3 axes");
+  const bool has_channels = array.ndim() == 3;
+  return {data,
+          pixel_type(array.dtype()),
+          array.shape(0),
+          array.shape(1),
+          has_channels ? array.shape(2) : 1,
+          array.strides(0),
+          array.strides(1),
+          has_channels ? array.strides(2) : array.itemsize()};
+}
+
+bool is_main_thread() {
+  const auto threading = py::module_::import("threading");
+  return threading.attr("main_thread")().attr("ident").equal(threading.attr("get_ident")());
+}
+
+}  // namespace
+
+ConstImageView input_view(const py::array& array) {
+  return view_of<ConstImageView>(array, array.data());
+}
+
+ImageView output_view(py::array& array) { return view_of<ImageView>(array, array.mutable_data()); }
+
+void run_released(const std::function<void(const std::function<bool()>&)>& work) {
+  std::optional<py::error_already_set> raised;
+  bool gets_signals = true;
+  const auto should_cancel = [&] {
+    if (!gets_signals) return false;
+    const py::gil_scoped_acquire held;
+    if (PyErr_CheckSignals() != 0) {
+      raised.emplace();
+      return true;
+    }
+    gets_signals = is_main_thread();
+    return false;
+  };
+  try {
+    const py::gil_scoped_release released;
+    work(should_cancel);
+  } catch (const Cancelled&) {
+    if (raised) throw *raised;
+    throw;
+  }
+}
+
+}  // namespace restorex::bindings
