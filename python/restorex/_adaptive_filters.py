@@ -1,0 +1,192 @@
+"""Filters that adapt to each window."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _arguments, _core
+from ._arrays import Layout, real_array
+from ._flat_region import DEFAULT_SIDE, flattest_bounds
+from ._noise_level import plane_sigma
+from ._types import Array, Axes, Bounds, Mode, Region, Size
+from ._window import WindowCall, window_size
+
+
+@dataclass(frozen=True)
+class AdaptiveLocalInfo:
+    """What `adaptive_local_filter` used: a number, or for a batch an array with one per plane."""
+
+    noise_variance: float | Array
+
+
+@dataclass(frozen=True)
+class AdaptiveDispersionInfo:
+    """What `adaptive_dispersion_filter` used; for a batch, one of each per plane.
+
+    ``flat_region`` is None if the dispersion was given.
+    """
+
+    noise_dispersion: float | Array
+    flat_region: Bounds | tuple[Bounds, ...] | None
+
+
+def adaptive_median_filter(
+    image: ArrayLike,
+    max_size: int = 7,
+    *,
+    min_size: int = 3,
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """Removes dense salt and pepper while keeping the pixels that are not impulses.
+
+    An odd square window grows from ``min_size`` until ``min < median < max``. The output is then
+    the pixel itself if it lies strictly between the extremes, and the median otherwise. If
+    ``max_size`` fails too, the output is its median. The other arguments are those of
+    `median_filter`.
+
+    Examples
+    --------
+    >>> rx.adaptive_median_filter([[1, 2, 3], [4, 255, 6], [7, 8, 9]])[1]
+    array([4, 6, 6])
+    """
+    min_size = _odd_side("min_size", min_size)
+    size = _odd_side("max_size", max_size)
+    if size < min_size:
+        raise ValueError(f"max_size must be at least min_size ({min_size}), got {max_size}")
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    return call.pick(_core.adaptive_median, min_size)
+
+
+def adaptive_local_filter(
+    image: ArrayLike,
+    size: Size = 7,
+    *,
+    noise_variance: ArrayLike | None = None,
+    dtype: DTypeLike | None = None,
+    return_info: bool = False,
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Any:
+    """``g - min(1, noise_variance / local variance) * (g - local mean)`` for each pixel ``g``.
+
+    Smooths flat areas and leaves edges alone. ``noise_variance`` is in the image's units squared:
+    one number, or one per plane. By default it is estimated for each plane as by
+    `estimate_noise_sigma`. With ``return_info`` the result is ``(image, AdaptiveLocalInfo)``.
+    The other arguments are those of `arithmetic_mean_filter`.
+
+    Examples
+    --------
+    >>> rx.adaptive_local_filter([[10, 13, 10, 200]], (1, 3), noise_variance=4)
+    array([[ 11,  11,  10, 200]])
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    if noise_variance is None:
+        noise = np.square([plane_sigma(plane) for plane in call.layout.planes(call.image)])
+    else:
+        noise = _given_levels("noise_variance", noise_variance, call.layout)
+    result = call.average(_core.adaptive_local, dtype, noise=noise)
+    return (result, AdaptiveLocalInfo(call.layout.per_plane(noise))) if return_info else result
+
+
+def adaptive_dispersion_filter(
+    image: ArrayLike,
+    size: Size = 5,
+    *,
+    gamma: float = 1.0,
+    statistic: Literal["average", "robust"] = "average",
+    noise_dispersion: ArrayLike | None = None,
+    flat_region: Region | None = None,
+    dtype: DTypeLike | None = None,
+    return_info: bool = False,
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Any:
+    """``g - gamma * (noise dispersion / local dispersion) * (g - local centre)``, not capped.
+
+    ``"average"`` takes the mean and the population standard deviation for centre and dispersion,
+    and ``"robust"`` the median and the interquartile range. Unless ``noise_dispersion`` is given,
+    it is measured in each plane on ``flat_region``, or on what `find_flat_region` finds; a
+    measured 0 becomes 1. A local dispersion of 0 becomes the noise's. With ``return_info`` the
+    result is ``(image, AdaptiveDispersionInfo)``. The other arguments are those of
+    `arithmetic_mean_filter`.
+
+    Examples
+    --------
+    >>> rx.adaptive_dispersion_filter([[10, 13, 10]], (1, 3), noise_dispersion=1.4)
+    array([[11, 11, 11]])
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    gamma = _arguments.number("gamma", gamma, 0)
+    is_robust = _arguments.choice("statistic", statistic, ("average", "robust")) == "robust"
+    regions: Bounds | tuple[Bounds, ...] | None = None
+    if noise_dispersion is None:
+        noise, found = _measure_dispersions(call, flat_region, is_robust)
+        regions = found if call.layout.batch_shape else found[0]
+    elif flat_region is None:
+        noise = _given_levels("noise_dispersion", noise_dispersion, call.layout)
+    else:
+        raise ValueError("give noise_dispersion or the flat_region to measure it on, not both")
+    result = call.average(_core.adaptive_dispersion, dtype, gamma, is_robust, noise=noise)
+    info = AdaptiveDispersionInfo(call.layout.per_plane(noise), regions)
+    return (result, info) if return_info else result
+
+
+def _odd_side(name: str, value: int) -> int:
+    side = window_size(_arguments.integer(name, value), name)[0]
+    if side % 2 == 0:
+        raise ValueError(f"{name} must be odd, such as {side + 1}, got {side}")
+    return side
+
+
+def _given_levels(name: str, value: ArrayLike, layout: Layout) -> Array:
+    levels = real_array(value, name).astype(float)
+    if levels.shape not in ((), layout.batch_shape):
+        raise ValueError(
+            f"{name} must be one number, or one per plane in the shape {layout.batch_shape}, "
+            f"got shape {levels.shape}"
+        )
+    for level in levels.flat:
+        _arguments.number(name, level, 0)
+    return np.full(layout.batch_shape, levels)
+
+
+def _measure_dispersions(
+    call: WindowCall, flat_region: Region | None, is_robust: bool
+) -> tuple[Array, tuple[Bounds, ...]]:
+    given = None
+    if flat_region is not None:
+        given = _arguments.region_bounds("flat_region", flat_region, call.layout.shape)
+    levels, regions = [], []
+    for plane in call.layout.planes(call.image):
+        bounds = given or flattest_bounds(plane[np.newaxis], (DEFAULT_SIDE, DEFAULT_SIDE))
+        values = np.asarray(plane[bounds[0] : bounds[1], bounds[2] : bounds[3]]).astype(float)
+        values = values[np.isfinite(values)]
+        if given and values.size == 0:
+            raise ValueError(f"flat_region {flat_region!r} holds no finite pixel; choose another")
+        levels.append(_dispersion(values, is_robust) or 1.0)
+        regions.append(bounds)
+    return np.array(levels), tuple(regions)
+
+
+def _dispersion(values: Array, is_robust: bool) -> float:
+    if values.size == 0:
+        return 0.0
+    if is_robust:
+        return float(np.ptp(np.percentile(values, (25, 75))))
+    # Without the shift, rounding would give a constant region a tiny dispersion instead of none.
+    return float(np.std(values - values[0]))

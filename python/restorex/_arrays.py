@@ -1,0 +1,113 @@
+"""What counts as an image, and which of its axes are rows and columns."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from . import _arguments
+from ._types import Array, Axes, Shape
+
+
+def real_array(value: Any, name: str = "image") -> Array:
+    if type(value) is not np.ndarray:
+        if _is_masked(value) or (isinstance(value, list | tuple) and any(map(_is_masked, value))):
+            raise TypeError(
+                f"{name} is a masked array, whose mask would be ignored. Fill it with NaN, as in "
+                f"{name}.astype(float).filled(np.nan), and pass nan_policy='omit' to a filter "
+                "that takes it"
+            )
+        value = np.asarray(value)
+    check_real(value.dtype, name)
+    array: Array = value
+    return array
+
+
+def _is_masked(value: Any) -> bool:
+    return isinstance(value, np.ma.MaskedArray)
+
+
+def check_real(dtype: np.dtype[Any], name: str = "image") -> None:
+    if dtype.kind not in "buif":
+        hint = "; take its real part or its magnitude first" if dtype.kind == "c" else ""
+        raise TypeError(f"{name} must hold booleans, integers or floats, got dtype {dtype}{hint}")
+
+
+def require_finite(array: Array, name: str = "image") -> None:
+    if array.dtype.kind != "f" or array.size == 0:
+        return
+    with np.errstate(all="ignore"):
+        if np.isfinite(array.sum()):
+            return
+    nans, infinities = np.count_nonzero(np.isnan(array)), np.count_nonzero(np.isinf(array))
+    if nans or infinities:
+        hint = "; remove_impulse_noise fills such pixels in" if name == "image" else ""
+        raise ValueError(
+            f"{name} must be finite, but holds {nans} NaN and {infinities} infinite values{hint}"
+        )
+
+
+def require_pixels(array: Array, name: str = "image") -> None:
+    if array.size == 0:
+        raise ValueError(f"{name} must hold at least one pixel, got shape {array.shape}")
+
+
+class Layout:
+    """Splits an array's axes into batch axes and the two image axes."""
+
+    __slots__ = ("axes", "batch_shape", "channel_axis", "order", "shape")
+
+    def __init__(self, shape: tuple[int, ...], channel_axis: int | None, axes: Axes) -> None:
+        self.channel_axis = None
+        self.axes = (0, 1)
+        self.order: tuple[int, ...] = (0, 1)
+        self.batch_shape: tuple[int, ...] = ()
+        if len(shape) != 2 or channel_axis is not None or axes is not None:
+            self.channel_axis, self.axes = _find_axes(shape, channel_axis, axes)
+            batch = tuple(axis for axis in range(len(shape)) if axis not in self.axes)
+            self.order = batch + self.axes
+            self.batch_shape = tuple(shape[axis] for axis in batch)
+        self.shape: Shape = (shape[self.axes[0]], shape[self.axes[1]])
+
+    def stack(self, array: Array) -> Array:
+        """A view with the image axes last."""
+        return array.transpose(self.order)
+
+    def planes(self, array: Array) -> Iterator[Array]:
+        stack = self.stack(array)
+        return (stack[index] for index in np.ndindex(self.batch_shape))
+
+    def per_plane(self, values: Any) -> Any:
+        """One number for a single image, and an array of the batch's shape otherwise."""
+        array = np.reshape(values, self.batch_shape)
+        return array if self.batch_shape else array.item()
+
+
+def _find_axes(
+    shape: tuple[int, ...], channel_axis: int | None, axes: Axes
+) -> tuple[int | None, tuple[int, int]]:
+    ndim = len(shape)
+    if ndim < 2:
+        hint = "; for a signal, pass signal[np.newaxis] and a size such as (1, 5)" if ndim else ""
+        raise ValueError(f"image must have at least 2 axes, got shape {shape}{hint}")
+    if channel_axis is not None:
+        channel_axis = _arguments.integer("channel_axis", channel_axis, -ndim, ndim - 1) % ndim
+        if ndim == 2:
+            raise ValueError(
+                f"channel_axis was given, but an image of shape {shape} has no axis to spare for "
+                "channels; leave it out"
+            )
+    if axes is None:
+        if channel_axis is None or ndim > 3:
+            raise ValueError(
+                f"image has shape {shape}, so say which axes are the image: channel_axis=-1 for "
+                "(rows, cols, channels), or axes=(-2, -1) for a stack; with over 3 axes, use axes"
+            )
+        first, second = (axis for axis in range(3) if axis != channel_axis)
+        return channel_axis, (first, second)
+    if np.shape(axes) != (2,):
+        raise ValueError(f"axes must be the two image axes, such as (-2, -1), got {axes!r}")
+    first, second = (_arguments.integer("axes", axis, -ndim, ndim - 1) % ndim for axis in axes)
+    if first == second or channel_axis in (first, second):
+        raise ValueError(f"axes must be two different axes other than channel_axis, got {axes!r}")
+    return channel_axis, (first, second)

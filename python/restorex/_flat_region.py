@@ -1,0 +1,87 @@
+"""Finds where an image shows nothing but its noise."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from . import _arguments
+from ._arrays import Layout, real_array, require_pixels
+from ._types import Array, Axes, Bounds, Shape, Size
+
+DEFAULT_SIDE = 32
+# A tall image is searched in this many bands first, and then finely around the best one.
+_MOST_BANDS = 128
+
+
+def find_flat_region(
+    image: ArrayLike,
+    size: Size = DEFAULT_SIDE,
+    *,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+) -> Bounds:
+    """The region of least variance, as ``(row_start, row_stop, col_start, col_stop)``.
+
+    Regions that hold NaN, or are clipped at the image's lowest or highest value, are avoided.
+    ``size`` is cut down to the image's. For a batch, one region serves all planes.
+
+    Examples
+    --------
+    >>> image = np.random.default_rng(0).normal(0, 9, (40, 40))
+    >>> image[8:24, 20:36] /= 100
+    >>> rx.find_flat_region(image, 16)
+    (8, 24, 20, 36)
+    """
+    array = real_array(image)
+    layout = Layout(array.shape, channel_axis, axes)
+    require_pixels(array)
+    return flattest_bounds(layout.stack(array), _arguments.sides("size", size))
+
+
+def flattest_bounds(stack: Array, size: Shape) -> Bounds:
+    """``stack`` has its image axes last."""
+    if stack.size == 0:
+        return 0, 0, 0, 0
+    height, width = min(size[0], stack.shape[-2]), min(size[1], stack.shape[-1])
+    last_top = stack.shape[-2] - height
+    stride = max(1, height // 4, -(-last_top // _MOST_BANDS))
+    limits = _clipping_levels(stack[..., ::stride, :])
+
+    def best_in_band(top: int) -> tuple[int, float, int, int]:
+        band = np.asarray(stack[..., top : top + height, :]).reshape(-1, height, stack.shape[-1])
+        spoiled, variance = _rate_windows(band, width, limits)
+        left = int(np.lexsort((variance, spoiled))[0])
+        return int(spoiled[left]), float(variance[left]), top, left
+
+    best = min(map(best_in_band, {*range(0, last_top, stride), last_top}))
+    while stride > 1:
+        stride = (stride + 1) // 2
+        nearby = {max(0, best[2] - stride), min(last_top, best[2] + stride)}
+        best = min(best, *map(best_in_band, nearby))
+    top, left = best[2:]
+    return top, top + height, left, left + width
+
+
+def _clipping_levels(sample: Array) -> tuple[Array, Array]:
+    """Each plane's extremes."""
+    values = np.asarray(sample).reshape(-1, *sample.shape[-2:])
+    return (
+        np.fmin.reduce(values, axis=(1, 2), keepdims=True),
+        np.fmax.reduce(values, axis=(1, 2), keepdims=True),
+    )
+
+
+def _rate_windows(band: Array, width: int, limits: tuple[Array, Array]) -> tuple[Array, Array]:
+    """For each window along the band: how spoiled it is, in steps of 2%, and its variance."""
+
+    def windows(columns: Array) -> Array:
+        return sliding_window_view(columns, width, axis=-1)
+
+    is_spoiled = (band == limits[0]) | (band == limits[1]) | ~np.isfinite(band)
+    spoiled = (50 * windows(is_spoiled.mean(axis=(0, 1))).mean(axis=-1)).astype(int)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = band.astype(float)
+        within_columns = windows(values.var(axis=1)).mean(axis=-1)
+        variance = (within_columns + windows(values.mean(axis=1)).var(axis=-1)).sum(axis=0)
+    is_finite = np.isfinite(variance)
+    return spoiled + 100 * ~is_finite, np.where(is_finite, variance, np.inf)

@@ -1,0 +1,216 @@
+"""Filters that sort each window."""
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _arguments, _core
+from ._types import Array, Axes, Mode, NanPolicy, Size
+from ._window import WindowCall, omits_nans
+
+
+def median_filter(
+    image: ArrayLike,
+    size: Size = 3,
+    *,
+    nan_policy: NanPolicy = "propagate",
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """Sorted value ``n // 2`` of each window of ``n`` pixels.
+
+    Parameters
+    ----------
+    image : array_like
+        Booleans, integers or floats. It is not modified.
+    size : int or (rows, cols)
+        The window's full extent, not a radius. It may be even, or larger than the image.
+    nan_policy : {"propagate", "omit"}
+        A NaN makes NaN the outputs whose window holds it; ``"omit"`` gives ``np.nanmedian`` of
+        each window, which is the mean of the middle two where the count is even.
+    mode : {"reflect", "mirror", "nearest", "wrap", "constant"}
+        What lies beyond the edge, named as in SciPy. ``np.pad``'s "reflect" is ``"mirror"``.
+    cval : float
+        The value beyond the edge for ``mode="constant"``.
+    channel_axis : int, optional
+        The colour axis of a 3-D array.
+    axes : (int, int), optional
+        The two image axes. Every other axis is a batch.
+    out : ndarray, optional
+        Where to put the result. It may be ``image`` itself.
+    threads : int, optional
+        By default `get_num_threads`. The result is the same for any count.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape and dtype.
+
+    Examples
+    --------
+    >>> rx.median_filter([[1, 9, 2, 3]], (1, 3))
+    array([[1, 2, 3, 3]])
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    return call.pick(_core.median, omits_nans(nan_policy))
+
+
+def minimum_filter(
+    image: ArrayLike,
+    size: Size = 3,
+    *,
+    nan_policy: NanPolicy = "propagate",
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """The smallest pixel of each window.
+
+    The arguments are those of `median_filter`.
+
+    Examples
+    --------
+    >>> rx.minimum_filter([[1, 9, 2, 3]], (1, 3))
+    array([[1, 1, 2, 2]])
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    return call.pick(_core.minimum, omits_nans(nan_policy))
+
+
+def maximum_filter(
+    image: ArrayLike,
+    size: Size = 3,
+    *,
+    nan_policy: NanPolicy = "propagate",
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """The largest pixel of each window.
+
+    The arguments are those of `median_filter`.
+
+    Examples
+    --------
+    >>> rx.maximum_filter([[1, 9, 2, 3]], (1, 3))
+    array([[9, 9, 9, 3]])
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    return call.pick(_core.maximum, omits_nans(nan_policy))
+
+
+def rank_filter(
+    image: ArrayLike,
+    rank: int,
+    size: Size = 3,
+    *,
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """Sorted value ``rank`` of each window: 0 is the smallest and -1 the largest.
+
+    The other arguments are those of `median_filter`.
+
+    Examples
+    --------
+    >>> rx.rank_filter([[1, 9, 2, 3]], -1, (1, 3))
+    array([[9, 9, 9, 3]])
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    n = call.window_pixels
+    return call.pick(_core.rank, _arguments.integer("rank", rank, -n, n - 1) % n)
+
+
+def percentile_filter(
+    image: ArrayLike,
+    percentile: float,
+    size: Size = 3,
+    *,
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """Sorted value ``int(n * percentile / 100)`` of each window, as in SciPy.
+
+    100 is the largest pixel, and a negative percentile counts down from there.
+    The other arguments are those of `median_filter`.
+
+    Examples
+    --------
+    >>> rx.percentile_filter([[1, 9, 2, 3]], 50, (1, 3))
+    array([[1, 2, 3, 3]])
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    percentile = _arguments.number("percentile", percentile, -100, 100)
+    if percentile < 0:
+        percentile += 100
+    n = call.window_pixels
+    return call.pick(_core.rank, min(int(n * percentile / 100), n - 1))
+
+
+def midpoint_filter(
+    image: ArrayLike,
+    size: Size = 3,
+    *,
+    dtype: DTypeLike | None = None,
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """``(min + max) / 2`` of each window, for noise with short tails, such as uniform noise.
+
+    The arguments are those of `arithmetic_mean_filter`.
+
+    Examples
+    --------
+    >>> rx.midpoint_filter(np.uint8([[200, 220, 250]]), (1, 3))
+    array([[210, 225, 235]], dtype=uint8)
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    return call.average(_core.midpoint, dtype)
+
+
+def alpha_trimmed_mean_filter(
+    image: ArrayLike,
+    size: Size = 3,
+    *,
+    d: int,
+    dtype: DTypeLike | None = None,
+    mode: Mode = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """The mean of each window without its ``d / 2`` lowest and ``d / 2`` highest pixels.
+
+    ``d = 0`` is the mean and ``d = n - 1`` the median. For odd ``d`` the next value at each end
+    counts half. The other arguments are those of `arithmetic_mean_filter`.
+
+    Examples
+    --------
+    >>> rx.alpha_trimmed_mean_filter([[0.0, 1, 2, 6, 90]], (1, 5), d=2)[0, 2]
+    np.float64(3.0)
+    """
+    call = WindowCall(image, size, mode, cval, channel_axis, axes, out, threads)
+    d = _arguments.integer("d", d, 0, call.window_pixels - 1)
+    return call.average(_core.alpha_trimmed_mean, dtype, d)

@@ -1,0 +1,38 @@
+"""Process-wide settings and facts about the build."""
+
+from dataclasses import dataclass
+
+from . import _arguments, _core
+
+
+@dataclass(frozen=True)
+class BuildInfo:
+    """What `build_info` returns.
+
+    ``simd`` is the instruction set in use: the best of ``simd_built`` that the CPU runs and the
+    environment variable ``RESTOREX_SIMD`` allows. ``vector_extensions`` is False where the
+    compiler has none, so that only its auto-vectoriser was used.
+    """
+
+    version: str
+    compiler: str
+    openmp: bool
+    vector_extensions: bool
+    simd: str
+    simd_built: tuple[str, ...]
+
+
+def build_info() -> BuildInfo:
+    """How the library was built, and what it runs on here."""
+    version, compiler, openmp, vector_extensions, simd, built = _core.build_info()
+    return BuildInfo(version, compiler, openmp, vector_extensions, simd, tuple(built))
+
+
+def set_num_threads(n: int | None) -> None:
+    """Sets the default thread count. None goes back to ``OMP_NUM_THREADS``, or all CPUs."""
+    _core.set_num_threads(_arguments.thread_count(n))
+
+
+def get_num_threads() -> int:
+    """The default thread count, capped by the CPU affinity and the container's quota."""
+    return _core.get_num_threads()

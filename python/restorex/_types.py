@@ -1,0 +1,15 @@
+"""Type aliases."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Axes: TypeAlias = Sequence[int] | None
+Size: TypeAlias = int | Sequence[int]
+Shape: TypeAlias = tuple[int, int]
+Bounds: TypeAlias = tuple[int, int, int, int]
+Region: TypeAlias = Sequence[int] | tuple[slice, slice]
+Mode: TypeAlias = Literal["reflect", "mirror", "nearest", "wrap", "constant", "symmetric", "edge"]
+NanPolicy: TypeAlias = Literal["propagate", "omit"]

@@ -1,0 +1,206 @@
+"""The one path from a window filter's Python arguments to its kernel."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _arguments, _core, _dtypes
+from ._arrays import Layout, real_array
+from ._types import Array, Axes, Shape, Size
+
+BORDERS = {
+    "reflect": 0,
+    "mirror": 1,
+    "nearest": 2,
+    "wrap": 3,
+    "constant": 4,
+    "symmetric": 0,
+    "edge": 2,
+}
+
+
+def window_size(size: Size, name: str = "size") -> Shape:
+    rows, cols = _arguments.sides(name, size)
+    if max(rows, cols) > _core.MAX_WINDOW_SIDE or rows * cols > _core.MAX_WINDOW_PIXELS:
+        raise ValueError(
+            f"{name} is over the limit of {_core.MAX_WINDOW_SIDE} pixels a side and "
+            f"{_core.MAX_WINDOW_PIXELS} in all, got {size!r}"
+        )
+    return rows, cols
+
+
+def omits_nans(nan_policy: str) -> bool:
+    return _arguments.choice("nan_policy", nan_policy, ("propagate", "omit")) == "omit"
+
+
+class WindowCall:
+    """The checked arguments that all window filters share."""
+
+    __slots__ = ("border", "cval", "image", "layout", "out", "size", "threads")
+
+    def __init__(
+        self,
+        image: ArrayLike,
+        size: Size,
+        mode: str,
+        cval: float,
+        channel_axis: int | None,
+        axes: Axes,
+        out: Array | None,
+        threads: int | None,
+    ) -> None:
+        self.image = real_array(image)
+        self.layout = Layout(self.image.shape, channel_axis, axes)
+        self.size = window_size(size)
+        self.border = BORDERS[_arguments.choice("mode", mode, BORDERS)]
+        self.cval = _border_value(cval, self.image.dtype) if mode == "constant" else 0.0
+        self.threads = _arguments.thread_count(threads)
+        self.out = out
+        if out is not None:
+            _check_out(out, self.image.shape)
+            if _maps_same_file(image, out):
+                self.image = self.image.copy()
+
+    @property
+    def window_pixels(self) -> int:
+        return self.size[0] * self.size[1]
+
+    def pick(self, kernel: Callable[..., None], *parameters: Any) -> Array:
+        """Runs a filter whose results are pixels of the window."""
+        result_type = self._result_type(None)
+        source = self.image
+        if source.dtype not in _dtypes.KERNEL_TYPES:
+            source = _dtypes.to_narrowest_kernel_type(source, self.cval)
+        return self._run(kernel, source, source.dtype, result_type, parameters, None)
+
+    def average(
+        self,
+        kernel: Callable[..., None],
+        dtype: DTypeLike | None,
+        *parameters: Any,
+        noise: Array | None = None,
+    ) -> Array:
+        """Runs a filter that computes new values. ``noise`` holds a level for each plane."""
+        if dtype is None and self.out is not None and self.out.dtype.kind == "f":
+            dtype = self.out.dtype
+        result_type = self._result_type(dtype)
+        source = _dtypes.to_kernel_type(self.image)
+        if result_type in (_dtypes.FLOAT32, _dtypes.FLOAT64):
+            kernel_type = result_type
+        else:
+            kernel_type = _dtypes.FLOAT64 if result_type.kind == "f" else source.dtype
+        return self._run(kernel, source, kernel_type, result_type, parameters, noise)
+
+    def _result_type(self, dtype: DTypeLike | None) -> _dtypes.DType:
+        result_type = _dtypes.native(self.image.dtype)
+        if dtype is not None and not _is_type(dtype, result_type):
+            result_type = _dtypes.float_type(dtype)
+        if self.out is not None and _dtypes.native(self.out.dtype) != result_type:
+            raise TypeError(f"out must have the result's dtype {result_type}, got {self.out.dtype}")
+        return result_type
+
+    def _run(
+        self,
+        kernel: Callable[..., None],
+        source: Array,
+        kernel_type: _dtypes.DType,
+        result_type: _dtypes.DType,
+        parameters: tuple[Any, ...],
+        noise: Array | None,
+    ) -> Array:
+        out = self.out
+        # The core copes with overlap, but only within one call, and checks only that call's pixels.
+        is_direct = out is not None and out.dtype == kernel_type and source.ndim <= 3
+        if out is not None and out.dtype == kernel_type and not is_direct:
+            is_direct = not np.may_share_memory(source, out)
+        target = out if out is not None and is_direct else np.empty(source.shape, kernel_type)
+        shared = (self.size, self.border, self.cval, self.threads, *parameters)
+        if self.layout.order == (0, 1) and noise is None:
+            kernel(source, target, *shared)
+        else:
+            _run_batch(kernel, self.layout.stack(source), self.layout.stack(target), shared, noise)
+        if out is None:
+            return _dtypes.cast(target, result_type)
+        if not is_direct:
+            out[...] = _dtypes.cast(target, result_type)
+        return out
+
+
+def _run_batch(
+    kernel: Callable[..., None],
+    source: Array,
+    target: Array,
+    shared: tuple[Any, ...],
+    noise: Array | None,
+) -> None:
+    """The core takes one batch axis as channels: an interleaved one, or else the longest."""
+    if source.ndim == 2:
+        source, target = source[np.newaxis], target[np.newaxis]
+    batch = source.shape[:-2]
+    inner = max(
+        range(len(batch)),
+        key=lambda axis: (batch[axis] > 1 and source.strides[axis] == source.itemsize, batch[axis]),
+    )
+    order = (*(axis for axis in range(source.ndim) if axis != inner), inner)
+    source, target = source.transpose(order), target.transpose(order)
+    levels = None if noise is None else np.moveaxis(noise.reshape(batch), inner, -1)
+    for index in np.ndindex(source.shape[:-3]):
+        own = () if levels is None else (levels[index].tolist(),)
+        kernel(source[index], target[index], *shared, *own)
+
+
+def _is_type(dtype: DTypeLike, expected: _dtypes.DType) -> bool:
+    try:
+        return _dtypes.native(np.dtype(dtype)) == expected
+    except TypeError:
+        return False
+
+
+def _border_value(cval: float, dtype: _dtypes.DType) -> float:
+    value = _arguments.any_number("cval", cval)
+    if dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            rounded = float(dtype.type(value))
+        if np.isfinite(rounded) or not np.isfinite(value):
+            return rounded
+    else:
+        low, high = _dtypes.value_range(dtype)
+        if low <= value <= high and value.is_integer() and int(value) == int(cval):
+            return value
+    raise ValueError(
+        f"cval must be a value that a {dtype.name} image can hold, got {cval}; convert the image "
+        "to float64 to use it"
+    )
+
+
+def _check_out(out: Any, shape: tuple[int, ...]) -> None:
+    if not isinstance(out, np.ndarray) or isinstance(out, np.ma.MaskedArray):
+        raise TypeError(f"out must be a plain NumPy array, got {type(out).__name__}")
+    if out.shape != shape:
+        raise ValueError(f"out must have the image's shape {shape}, got {out.shape}")
+    if out.size and any(n > 1 and step == 0 for n, step in zip(shape, out.strides, strict=True)):
+        raise ValueError("out is a broadcast view, whose pixels share memory; pass a full array")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only; pass a writeable array, or leave it out")
+
+
+def _maps_same_file(image: Any, out: Array) -> bool:
+    """Two maps of one file overlap although their addresses do not."""
+    first, second = _memmap_behind(image), _memmap_behind(out)
+    if first is None or second is None or first is second:
+        return False
+    try:
+        return os.path.samefile(first.filename or "", second.filename or "")
+    except OSError:
+        return first.filename == second.filename
+
+
+def _memmap_behind(array: Any) -> "np.memmap[Any, Any] | None":
+    found = None
+    while isinstance(array, np.ndarray):
+        found = array if isinstance(array, np.memmap) and array.filename else found
+        array = array.base
+    return found
