@@ -1,0 +1,115 @@
+"""Slow, obvious definitions of the window filters, for 2-D images."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+PAD_MODES = {
+    "reflect": "symmetric",
+    "mirror": "reflect",
+    "nearest": "edge",
+    "wrap": "wrap",
+    "constant": "constant",
+}
+
+
+def windows(image, size, mode="reflect", cval=0):
+    """Each pixel's window, flattened along a third axis."""
+    rows, cols = np.broadcast_to(size, 2)
+    margins = [(side // 2, (side - 1) // 2) for side in (rows, cols)]
+    extra = {"constant_values": cval} if mode == "constant" else {}
+    padded = np.pad(image, margins, PAD_MODES[mode], **extra)
+    return sliding_window_view(padded, (rows, cols)).reshape(*image.shape, rows * cols)
+
+
+def sorted_windows(image, size, **border):
+    ordered = np.sort(windows(image, size, **border))
+    if ordered.dtype.kind == "f":
+        ordered[np.isnan(ordered[..., -1])] = np.nan
+    return ordered
+
+
+def exact_windows(image, size, **border):
+    return sorted_windows(image, size, **border).astype(np.longdouble)
+
+
+def rank(image, rank, size, **border):
+    return sorted_windows(image, size, **border)[..., rank]
+
+
+def median(image, size, **border):
+    ordered = sorted_windows(image, size, **border)
+    return ordered[..., ordered.shape[-1] // 2]
+
+
+def minimum(image, size, **border):
+    return windows(image, size, **border).min(axis=-1)
+
+
+def maximum(image, size, **border):
+    return windows(image, size, **border).max(axis=-1)
+
+
+def midpoint(image, size, **border):
+    values = exact_windows(image, size, **border)
+    return (values[..., 0] + values[..., -1]) / 2
+
+
+def arithmetic_mean(image, size, **border):
+    return exact_windows(image, size, **border).mean(axis=-1)
+
+
+def geometric_mean(image, size, **border):
+    with np.errstate(divide="ignore"):
+        return np.exp(np.log(exact_windows(image, size, **border)).mean(axis=-1))
+
+
+def harmonic_mean(image, size, **border):
+    with np.errstate(divide="ignore"):
+        return 1 / (1 / exact_windows(image, size, **border)).mean(axis=-1)
+
+
+def contraharmonic_mean(image, size, q, **border):
+    values = exact_windows(image, size, **border)
+    is_zero = values[..., 0 if q < 0 else -1] == 0
+    with np.errstate(all="ignore"):
+        return np.where(is_zero, 0, (values ** (q + 1)).sum(axis=-1) / (values**q).sum(axis=-1))
+
+
+def alpha_trimmed_mean(image, size, d, **border):
+    values = exact_windows(image, size, **border)
+    kept = values[..., d // 2 : values.shape[-1] - d // 2]
+    weights = np.ones(kept.shape[-1])
+    weights[[0, -1]] -= d % 2 / 2
+    return (kept * weights).sum(axis=-1) / (values.shape[-1] - d)
+
+
+def adaptive_median(image, max_size, min_size=3, **border):
+    result = image.copy()
+    undecided = np.ones(image.shape, bool)
+    for side in range(min_size, max_size + 1, 2):
+        values = sorted_windows(image, side, **border)
+        low, middle, high = values[..., 0], values[..., side * side // 2], values[..., -1]
+        passes = (low < middle) & (middle < high)
+        keeps = passes & (low < image) & (image < high)
+        result[undecided] = np.where(keeps, image, middle)[undecided]
+        undecided &= ~passes
+    return result
+
+
+def adaptive_local(image, size, noise_variance, **border):
+    values = exact_windows(image, size, **border)
+    if noise_variance == 0:
+        return image.astype(np.longdouble)
+    ratio = noise_variance / np.maximum(values.var(axis=-1), noise_variance)
+    return image - ratio * (image - values.mean(axis=-1))
+
+
+def adaptive_dispersion(image, size, gamma, statistic, noise_dispersion, **border):
+    values = exact_windows(image, size, **border)
+    if statistic == "average":
+        centre, dispersion = values.mean(axis=-1), (values - values[..., :1]).std(axis=-1)
+    else:
+        low, centre, high = np.percentile(values, (25, 50, 75), axis=-1)
+        dispersion = high - low
+    dispersion = np.where(dispersion == 0, noise_dispersion, dispersion)
+    return image - gamma * noise_dispersion / dispersion * (image - centre)

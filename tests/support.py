@@ -1,0 +1,125 @@
+"""Inputs and comparisons that the tests share."""
+
+import os
+import subprocess
+import sys
+import textwrap
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+from PIL import Image
+from reference import PAD_MODES
+
+import restorex as rx
+
+ROOT = Path(__file__).parent.parent
+KERNEL_TYPES = ["uint8", "uint16", "int16", "float32", "float64"]
+MODES = list(PAD_MODES)
+
+PICKING_FILTERS = {
+    "median": rx.median_filter,
+    "minimum": rx.minimum_filter,
+    "maximum": rx.maximum_filter,
+    "rank": lambda image, size=3, **options: rx.rank_filter(image, 1, size, **options),
+    "percentile": lambda image, size=3, **options: rx.percentile_filter(image, 70, size, **options),
+    "adaptive_median": rx.adaptive_median_filter,
+}
+AVERAGING_FILTERS = {
+    "midpoint": rx.midpoint_filter,
+    "arithmetic_mean": rx.arithmetic_mean_filter,
+    "geometric_mean": rx.geometric_mean_filter,
+    "harmonic_mean": rx.harmonic_mean_filter,
+    "contraharmonic_mean": partial(rx.contraharmonic_mean_filter, q=1.5),
+    "alpha_trimmed_mean": partial(rx.alpha_trimmed_mean_filter, d=3),
+    "adaptive_local": partial(rx.adaptive_local_filter, noise_variance=50),
+    "average_dispersion": partial(rx.adaptive_dispersion_filter, noise_dispersion=3),
+    "robust_dispersion": partial(
+        rx.adaptive_dispersion_filter, statistic="robust", noise_dispersion=3
+    ),
+}
+WINDOW_FILTERS = PICKING_FILTERS | AVERAGING_FILTERS
+
+
+def each(name, values):
+    """Parametrises over a list, or over a dictionary's values with its keys as names."""
+    if isinstance(values, dict):
+        return pytest.mark.parametrize(name, list(values.values()), ids=list(values))
+    return pytest.mark.parametrize(name, values, ids=str)
+
+
+def random_image(rng, shape, dtype, *, levels=None, signed=True):
+    """Spans the type's range; with ``levels``, in so few values that ties abound."""
+    dtype = np.dtype(dtype)
+    if levels:
+        palette = random_image(rng, levels, dtype, signed=signed)
+        palette[0] = 0
+        return rng.choice(palette, shape)
+    if dtype.kind == "f":
+        return rng.uniform(-300 * signed, 300, shape).astype(dtype)
+    limits = np.iinfo(dtype)
+    return rng.integers(limits.min * signed, limits.max, shape, dtype, endpoint=True)
+
+
+@st.composite
+def window_cases(draw, *, types=KERNEL_TYPES, signed=True, nans=True, longest=12):
+    """``(image, size, border)``."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    shape = draw(st.integers(1, 30)), draw(st.integers(1, 20) | st.integers(60, 140))
+    levels = draw(st.sampled_from([None, None, 2, 3, 20]))
+    image = random_image(rng, shape, draw(st.sampled_from(types)), levels=levels, signed=signed)
+    border = {"mode": draw(st.sampled_from(MODES)), "cval": image.flat[0].item()}
+    if nans and image.dtype.kind == "f":
+        image[rng.random(shape) < draw(st.sampled_from([0, 0, 0.003, 0.3]))] = np.nan
+    if draw(st.booleans()):
+        image = np.asfortranarray(image[::-1])[::-1]
+    side = st.integers(1, longest)
+    return image, draw(st.sampled_from([3, 5, 7]).map(lambda k: (k, k)) | st.tuples(side, side)), border
+
+
+def assert_same(actual, expected):
+    np.testing.assert_array_equal(actual, expected, strict=True)
+
+
+def assert_rounded(actual, exact, scale=None):
+    """``actual`` is ``exact`` to the precision of its type, for values of about ``scale``."""
+    if actual.dtype.kind == "f":
+        precision = 3e-7 if actual.dtype == np.float32 else 1e-12
+        tolerance = {"rtol": precision, "atol": precision * (scale or 0)}
+    else:
+        limits = np.iinfo(actual.dtype)
+        exact = np.clip(exact, limits.min, limits.max)
+        tolerance = {"rtol": 0, "atol": 0.5 + 4e-6 * limits.max}
+    np.testing.assert_allclose(actual, np.asarray(exact, float), **tolerance)
+
+
+def outside_data(name):
+    folder = os.environ.get("RESTOREX_TEST_DATA")
+    if not folder:
+        pytest.skip("RESTOREX_TEST_DATA does not name a folder of outside test images")
+    return Path(folder) / name
+
+
+def textbook(name):
+    (path,) = outside_data("textbook").glob(f"{name}.*")
+    return read_grey(path)
+
+
+def read_grey(path):
+    with Image.open(path) as picture:
+        return np.asarray(picture.convert("L"))
+
+
+def run_python(code, timeout=120, **environment):
+    """What the code prints in a new interpreter, with ``np`` and ``rx`` imported."""
+    done = subprocess.run(
+        [sys.executable, "-c", "import numpy as np, restorex as rx\n" + textwrap.dedent(code)],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

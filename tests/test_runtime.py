@@ -1,0 +1,119 @@
+"""Instruction sets, threads, signals, forks and memory."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support import ROOT, WINDOW_FILTERS, assert_same, each, random_image, run_python
+
+import restorex as rx
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's interfaces")
+BUILD = rx.build_info()
+LOWER_SETS = BUILD.simd_built[: BUILD.simd_built.index(BUILD.simd)]
+
+
+@each("simd", LOWER_SETS)
+def test_kernels_on_lower_instruction_set(simd):
+    assert run_python("print(rx.build_info().simd)", RESTOREX_SIMD=simd) == simd
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "-x", "-m", "kernel", "-p", "no:cacheprovider"],
+        cwd=ROOT,
+        env=os.environ | {"RESTOREX_SIMD": simd},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout[-5000:]
+
+
+def test_unknown_instruction_set_is_refused():
+    with pytest.raises(AssertionError, match=r"RESTOREX_SIMD must be.*'sse9'"):
+        run_python("rx.build_info()", RESTOREX_SIMD="sse9")
+
+
+def test_default_thread_count():
+    rx.set_num_threads(1)
+    assert rx.get_num_threads() == 1
+    rx.set_num_threads(None)
+    assert 1 <= rx.get_num_threads() <= os.cpu_count()
+    assert run_python("print(rx.get_num_threads())", OMP_NUM_THREADS="1") == "1"
+
+
+@linux_only
+def test_affinity_caps_the_default():
+    code = """
+        import os
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        print(rx.get_num_threads())
+    """
+    assert run_python(code, OMP_NUM_THREADS="64") == "1"
+
+
+def test_python_threads_agree_with_serial_calls(rng):
+    images = [random_image(rng, (300, 300), "float32", signed=False) for _ in range(8)]
+
+    def work(image):
+        return [apply(image, 9) for apply in WINDOW_FILTERS.values()]
+
+    with ThreadPoolExecutor(8) as pool:
+        assert_same(list(pool.map(work, images)), list(map(work, images)))
+
+
+@linux_only
+def test_forked_child_finishes():
+    code = """
+        import os, signal
+        image = np.random.default_rng(0).random((600, 600))
+        def work():
+            return rx.median_filter(image, 5, threads=2)
+        expected = work()
+        if (child := os.fork()) == 0:
+            signal.alarm(60)
+            os._exit(not np.array_equal(work(), expected))
+        print(os.waitpid(child, 0)[1], np.array_equal(work(), expected))
+    """
+    assert run_python(code) == "0 True"
+
+
+@linux_only
+@each("call", ["rx.median_filter(image, 201, out=out)", "rx.adaptive_median_filter(out, 301)"])
+def test_ctrl_c_stops_a_long_call(call):
+    # Uninterrupted, each call would outlast run_python's patience or fill the last row.
+    code = f"""
+        import os, signal, threading
+        image = np.broadcast_to(np.random.default_rng(0).random(4000) + 1, (20000, 4000))
+        out = np.zeros(image.shape)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        try:
+            {call}
+        except KeyboardInterrupt:
+            print("stopped", out[-1].any())
+    """
+    assert run_python(code) == "stopped False"
+
+
+@linux_only
+@each(
+    "call",
+    [
+        "rx.median_filter(image[:151, :151], 151)",
+        "rx.median_filter(image, 5, out=out)",
+        "rx.median_filter(image[1:, 1:], 31, out=out[1:, 1:])",
+        "rx.arithmetic_mean_filter(image, 31, out=out)",
+        "rx.adaptive_local_filter(image, out=out)",
+    ],
+)
+def test_working_memory_is_small(call):
+    code = f"""
+        from resource import RUSAGE_SELF, getrusage
+        image = np.random.default_rng(0).random((20000, 1000), np.float32)
+        out = image.copy()
+        rx.set_num_threads(2)
+        before = getrusage(RUSAGE_SELF).ru_maxrss
+        {call}
+        print((getrusage(RUSAGE_SELF).ru_maxrss - before) * 1024 / image.nbytes)
+    """
+    assert float(run_python(code)) < 0.25
