@@ -1,0 +1,87 @@
+"""Times calls side by side, and prints and saves the figures."""
+
+import argparse
+import json
+import platform
+import re
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import restorex as rx
+
+RESULTS = Path(__file__).parent / "results"
+
+Call = Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    measure: Callable[[], Figure]
+    at_least: float | None = None
+    at_most: float | None = None
+
+
+def seconds(call: Call) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def best_times(*calls: Call, budget: float = 0.6) -> list[float]:
+    """The calls take turns, so that a noisy spell hits them alike. A slow one runs only once."""
+    times: list[list[float]] = [[] for _ in calls]
+    for turn in range(1, 5):
+        for call, own in zip(calls, times, strict=True):
+            if sum(own) < 3 * budget:
+                time.sleep(0.02)  # Lets the other library's spinning threads fall asleep.
+                own.append(seconds(call))
+            while sum(own) < budget * turn / 4 and len(own) < 60 * turn:
+                own.append(seconds(call))
+    return [min(own) for own in times]
+
+
+def ratio(numerator: Call, denominator: Call) -> Figure:
+    first, second = best_times(numerator, denominator)
+    return Figure(first / second, f"{first * 1e3:.3g} / {second * 1e3:.3g} ms")
+
+
+def machine() -> str:
+    info, cpu = rx.build_info(), Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", cpu.read_text()) if cpu.exists() else None
+    model = found[1] if found else platform.processor()
+    return f"{model}, {rx.get_num_threads()} threads, {info.simd}, {info.compiler}"
+
+
+def main(title: str, description: str | None, cases: Iterable[Case]) -> None:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("pattern", nargs="?", default="", help="run only the cases that match")
+    pattern = parser.parse_args().pattern
+    print(machine())
+    rows = []
+    for case in cases:
+        if not re.search(pattern, case.name):
+            continue
+        figure = case.measure()
+        goal, missed = "", False
+        if case.at_least is not None:
+            goal, missed = f">= {case.at_least:g}", figure.value < case.at_least
+        elif case.at_most is not None:
+            goal, missed = f"<= {case.at_most:g}", figure.value > case.at_most
+        verdict = "MISS" if missed else ""
+        line = f"{case.name:48} {figure.value:9.2f} {goal:8} {verdict:4} {figure.detail}"
+        print(line, flush=True)
+        rows.append({"name": case.name, **asdict(figure), "goal": goal, "missed": missed})
+    if not pattern:
+        RESULTS.mkdir(exist_ok=True)
+        path = RESULTS / f"{title}.json"
+        path.write_text(json.dumps({"machine": machine(), "rows": rows}, indent=1))
+        print(f"saved {path}")

@@ -1,0 +1,25 @@
+add_executable(filters_test filters_test.cpp)
+add_executable(cgroup_test cgroup_test.cpp ${PROJECT_SOURCE_DIR}/cpp/src/cgroup.cpp)
+target_include_directories(cgroup_test PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+add_executable(embedding_test embedding_test.cpp)
+find_package(Threads REQUIRED)
+target_link_libraries(embedding_test PRIVATE Threads::Threads $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
+
+foreach(test filters_test cgroup_test embedding_test)
+  restorex_configure(${test})
+  target_link_libraries(${test} PRIVATE restorex::restorex)
+endforeach()
+
+foreach(isa IN LISTS instruction_sets)
+  add_test(NAME filters_${isa} COMMAND filters_test)
+  set_tests_properties(filters_${isa} PROPERTIES ENVIRONMENT RESTOREX_SIMD=${isa})
+endforeach()
+add_test(NAME cgroup COMMAND cgroup_test)
+add_test(NAME embedding COMMAND embedding_test)
+
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND RESTOREX_X86)
+  foreach(isa avx2 avx512)
+    add_test(NAME no_shared_code_${isa} COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} -DISA=${isa}
+      "-DOBJECTS=$<TARGET_OBJECTS:restorex_${isa}>" -P ${CMAKE_CURRENT_SOURCE_DIR}/no_shared_code.cmake)
+  endforeach()
+endif()
