@@ -34,7 +34,7 @@ function(restorex_configure target)
   # and traps, loops that hold a square root or a choice can be vectorised.
   set(flags -fno-fast-math -ffp-contract=off -fno-math-errno -fno-trapping-math -fno-strict-aliasing)
   if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
-    list(APPEND flags -fconstexpr-steps=100000000 -Wno-pass-failed)
+    list(APPEND flags -fconstexpr-steps=100000000 -fbracket-depth=16384 -Wno-pass-failed)
   endif()
   if(NOT MSVC)
     list(APPEND flags -Wall -Wextra -Wshadow $<$<BOOL:${RESTOREX_WERROR}>:-Werror>)

@@ -35,7 +35,8 @@ View view_of(const py::array& array, Data* data) {
 
 bool is_main_thread() {
   const auto threading = py::module_::import("threading");
-  return threading.attr("main_thread")().attr("ident").equal(threading.attr("get_ident")());
+  const py::object main = threading.attr("main_thread")().attr("ident");
+  return main.equal(threading.attr("get_ident")());
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "selection_plan.hpp"
 
 #include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 #include <numeric>
 

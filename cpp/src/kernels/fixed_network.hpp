@@ -49,30 +49,30 @@ class FixedNetwork {
  private:
   static constexpr auto network = Recipe::build();
 
-  template <int I, class V, class Read>
-  static RESTOREX_INLINE int step(V* values, Read& read) {
-    constexpr Node node = network.nodes[I];
-    if constexpr (!node.live) {
-      return 0;
-    } else if constexpr (node.kind == Node::pixel) {
-      values[I] = read(node.a, node.b);
-    } else if constexpr (node.kind == Node::min) {
-      values[I] = min(values[node.a], values[node.b]);
-    } else {
-      values[I] = max(values[node.a], values[node.b]);
-    }
-    return 0;
-  }
-
+  template <int I>
+  static constexpr Node node = network.nodes[I];
   template <int I>
   static constexpr int output = network.outputs[I];
+
+  template <int I, class V, class Read>
+  static RESTOREX_INLINE void step(V* values, Read& read) {
+    constexpr int a = node<I>.a, b = node<I>.b;
+    if constexpr (!node<I>.live) {
+      return;
+    } else if constexpr (node<I>.kind == Node::pixel) {
+      values[I] = read(a, b);
+    } else if constexpr (node<I>.kind == Node::min) {
+      values[I] = min(values[a], values[b]);
+    } else {
+      values[I] = max(values[a], values[b]);
+    }
+  }
 
   template <class V, class Read, class Write, int... Nodes, int... Outputs>
   static RESTOREX_INLINE void run(Read& read, Write& write, std::integer_sequence<int, Nodes...>,
                                   std::integer_sequence<int, Outputs...>) {
     V values[sizeof...(Nodes)];
-    // Not a fold expression: Clang limits those to 256 terms.
-    [[maybe_unused]] const int steps[] = {step<Nodes>(values, read)...};
+    (step<Nodes>(values, read), ...);
     (write(Outputs, values[output<Outputs>]), ...);
   }
 };

@@ -48,5 +48,13 @@ template <class Lane, class T, int Bytes>
 Vec<T, Bytes> choose(Vec<Lane, Bytes> mask, Vec<T, Bytes> yes, Vec<T, Bytes> no) {
   return Vec<T, Bytes>::template generate<T>([&](int i) { return mask[i] ? yes[i] : no[i]; });
 }
+template <class T, int Bytes>
+Vec<T, Bytes> min(Vec<T, Bytes> a, Vec<T, Bytes> b) {
+  return Vec<T, Bytes>::template generate<T>([&](int i) { return a[i] < b[i] ? a[i] : b[i]; });
+}
+template <class T, int Bytes>
+Vec<T, Bytes> max(Vec<T, Bytes> a, Vec<T, Bytes> b) {
+  return Vec<T, Bytes>::template generate<T>([&](int i) { return a[i] > b[i] ? a[i] : b[i]; });
+}
 
 }  // namespace restorex::detail::RESTOREX_ISA

@@ -81,13 +81,14 @@ template <class Mask, class V>
 RESTOREX_INLINE V choose(Mask mask, V yes, V no) {
   return mask ? yes : no;
 }
+// Spelt out: through choose(), GCC would not see a minimum or maximum instruction.
 template <class V>
 RESTOREX_INLINE V min(V a, V b) {
-  return choose(a < b, a, b);
+  return a < b ? a : b;
 }
 template <class V>
 RESTOREX_INLINE V max(V a, V b) {
-  return choose(a > b, a, b);
+  return a > b ? a : b;
 }
 template <class V>
 RESTOREX_INLINE V clamp(V value, V low, V high) {
