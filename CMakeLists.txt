@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21...4.1)
 project(restorex VERSION 0.1.0 LANGUAGES CXX)
 
 option(RESTOREX_OPENMP "Use OpenMP threads if the compiler has them" ON)
+option(RESTOREX_INSTALL "Install the C++ library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(RESTOREX_TESTS "Build the C++ tests" OFF)
 option(RESTOREX_WERROR "Treat warnings as errors" OFF)
 
@@ -9,6 +10,9 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+if(SKBUILD)
+  set(CMAKE_INSTALL_LIBDIR lib)  # Where get_cmake_dir() looks.
+endif()
 include(GNUInstallDirs)
 include(cmake/CompilerOptions.cmake)
 
@@ -43,10 +47,13 @@ foreach(isa IN LISTS instruction_sets)
   target_sources(restorex PRIVATE $<TARGET_OBJECTS:restorex_${isa}>)
 endforeach()
 
+find_package(Threads REQUIRED)
+target_link_libraries(restorex PRIVATE Threads::Threads)
 if(RESTOREX_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
   if(OpenMP_CXX_FOUND)
     target_link_libraries(restorex PRIVATE OpenMP::OpenMP_CXX)
+    set(restorex_has_openmp ON)
   else()
     message(WARNING "OpenMP was not found: the window filters will use one thread")
   endif()
@@ -63,6 +70,10 @@ if(SKBUILD)
   target_include_directories(_core PRIVATE cpp/src)
   target_link_libraries(_core PRIVATE restorex)
   install(TARGETS _core DESTINATION .)
+endif()
+
+if(RESTOREX_INSTALL)
+  include(cmake/Install.cmake)
 endif()
 
 if(RESTOREX_TESTS)

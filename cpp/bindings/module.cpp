@@ -12,5 +12,7 @@ PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
     return py::make_tuple(info.version, info.compiler, info.openmp, info.vector_extensions,
                           info.simd, info.simd_built);
   });
+  restorex::bindings::bind_block_arithmetic(module);
+  restorex::bindings::bind_denoising(module);
   restorex::bindings::bind_window_filters(module);
 }

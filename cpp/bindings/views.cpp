@@ -33,6 +33,19 @@ View view_of(const py::array& array, Data* data) {
           has_channels ? array.strides(2) : array.itemsize()};
 }
 
+template <class View, class Data>
+View rows_of(const py::array& array, Data* data) {
+  require(array.ndim() == 2);
+  const Index bytes = array.itemsize();
+  require(array.size() == 0 || array.shape(1) == 1 || array.strides(1) == bytes);
+  require(array.strides(0) % bytes == 0);
+  if (array.dtype().kind() != 'c') return view_of<View>(array, data);
+  require(bytes <= 16);
+  const PixelType type = bytes == 8 ? PixelType::float32 : PixelType::float64;
+  return {data,      type,     array.shape(0), 2 * array.shape(1), 1, array.strides(0),
+          bytes / 2, bytes / 2};
+}
+
 bool is_main_thread() {
   const auto threading = py::module_::import("threading");
   const py::object main = threading.attr("main_thread")().attr("ident");
@@ -46,6 +59,20 @@ ConstImageView input_view(const py::array& array) {
 }
 
 ImageView output_view(py::array& array) { return view_of<ImageView>(array, array.mutable_data()); }
+
+ConstImageView input_rows(const py::array& array) {
+  return rows_of<ConstImageView>(array, array.data());
+}
+
+ImageView output_rows(py::array& array) { return rows_of<ImageView>(array, array.mutable_data()); }
+
+bool is_like(const ConstImageView& a, const ConstImageView& b) {
+  return a.type == b.type && a.rows == b.rows && a.cols == b.cols;
+}
+
+void require(bool arrays_fit) {
+  if (!arrays_fit) throw std::logic_error("restorex passed its core arrays that do not fit");
+}
 
 void run_released(const std::function<void(const std::function<bool()>&)>& work) {
   std::optional<py::error_already_set> raised;

@@ -15,9 +15,20 @@ namespace py = pybind11;
 ConstImageView input_view(const py::array& array);
 ImageView output_view(py::array& array);
 
+// For 2-D arrays with contiguous rows. A complex array is seen as a real one of twice the width.
+ConstImageView input_rows(const py::array& array);
+ImageView output_rows(py::array& array);
+
+bool is_like(const ConstImageView& a, const ConstImageView& b);
+
+// The Python layer checks what users pass; this keeps its own mistakes from corrupting memory.
+void require(bool arrays_fit);
+
 // Runs `work` without the GIL. Its argument, for Options::should_cancel, notices Ctrl-C.
 void run_released(const std::function<void(const std::function<bool()>&)>& work);
 
+void bind_block_arithmetic(py::module_& module);
+void bind_denoising(py::module_& module);
 void bind_window_filters(py::module_& module);
 
 }  // namespace restorex::bindings

@@ -37,7 +37,8 @@ Tiling moments_tiling(PixelType type, Size size) {
 
 void adaptive_median_filter(ConstImageView in, ImageView out, Index max_size, Index min_size,
                             const Options& options) {
-  if (min_size < 1 || min_size % 2 == 0) refuse("min_size must be odd and positive, got ", min_size);
+  if (min_size < 1 || min_size % 2 == 0)
+    refuse("min_size must be odd and positive, got ", min_size);
   if (max_size < min_size || max_size % 2 == 0) {
     refuse("max_size must be odd and at least min_size (", min_size, "), got ", max_size);
   }
@@ -63,7 +64,8 @@ void adaptive_dispersion_filter(ConstImageView in, ImageView out, Size size, dou
                                 Statistic statistic, const std::vector<double>& noise_dispersion,
                                 const Options& options) {
   check_call(in, out, size, options, Result::averaged);
-  if (!(gamma >= 0) || std::isinf(gamma)) refuse("gamma must be finite and not negative, got ", gamma);
+  if (!(gamma >= 0) || std::isinf(gamma))
+    refuse("gamma must be finite and not negative, got ", gamma);
   const auto noise = per_channel(noise_dispersion, in.channels, "noise_dispersion");
   if (statistic == Statistic::average) {
     return run_tiles(in, out, size, options, moments_tiling(in.type, size), [&](const Tile& tile) {

@@ -19,8 +19,8 @@ std::string first_line(const std::string& path) {
 double quota_in(const std::string& folder) {
   std::string text = first_line(folder + "/cpu.max");
   if (text.empty()) {
-    text = first_line(folder + "/cpu.cfs_quota_us") + " " +
-           first_line(folder + "/cpu.cfs_period_us");
+    text =
+        first_line(folder + "/cpu.cfs_quota_us") + " " + first_line(folder + "/cpu.cfs_period_us");
   }
   char* rest = nullptr;
   const double quota = std::strtod(text.c_str(), &rest);

@@ -20,8 +20,9 @@ constexpr Index most_scattered_cols = 128;
 
 std::pair<std::uintptr_t, std::uintptr_t> address_range(const ConstImageView& image) {
   Index low = 0, high = bytes_of(image.type);
-  for (const Index reach : {(image.rows - 1) * image.row_stride, (image.cols - 1) * image.col_stride,
-                            (image.channels - 1) * image.channel_stride}) {
+  for (const Index reach :
+       {(image.rows - 1) * image.row_stride, (image.cols - 1) * image.col_stride,
+        (image.channels - 1) * image.channel_stride}) {
     (reach < 0 ? low : high) += reach;
   }
   const auto start = reinterpret_cast<std::uintptr_t>(image.data);
@@ -91,24 +92,25 @@ void run_disjoint(const ConstImageView& in, const ImageView& out, Size size, con
   const int threads = threads_for(pixels * tiling.nanoseconds_per_pixel, options);
   const Grid grid(in, step, tiling, threads);
 
-  parallel_for(grid.planes * grid.down * grid.across, threads, options, [&](Index i, Worker& worker) {
-    Tile tile{};
-    tile.worker = &worker;
-    tile.type = in.type;
-    tile.out_type = out.type;
-    tile.window = {size.rows, size.cols};
-    tile.step = step;
-    tile.first_col = i % grid.across * grid.cols;
-    tile.first_row = i / grid.across % grid.down * grid.rows;
-    tile.first_channel = i / grid.across / grid.down;
-    tile.rows = std::min(grid.rows, in.rows - tile.first_row);
-    tile.width = std::min(grid.cols, in.cols - tile.first_col) * step;
-    tile.padded_rows = tile.rows + size.rows - 1;
-    tile.padded_width = tile.width + (size.cols - 1) * step;
-    const TileSource source(in, options, tile);
-    tile.source = &source;
-    run_into(out, tile, kernel);
-  });
+  parallel_for(grid.planes * grid.down * grid.across, threads, options,
+               [&](Index i, Worker& worker) {
+                 Tile tile{};
+                 tile.worker = &worker;
+                 tile.type = in.type;
+                 tile.out_type = out.type;
+                 tile.window = {size.rows, size.cols};
+                 tile.step = step;
+                 tile.first_col = i % grid.across * grid.cols;
+                 tile.first_row = i / grid.across % grid.down * grid.rows;
+                 tile.first_channel = i / grid.across / grid.down;
+                 tile.rows = std::min(grid.rows, in.rows - tile.first_row);
+                 tile.width = std::min(grid.cols, in.cols - tile.first_col) * step;
+                 tile.padded_rows = tile.rows + size.rows - 1;
+                 tile.padded_width = tile.width + (size.cols - 1) * step;
+                 const TileSource source(in, options, tile);
+                 tile.source = &source;
+                 run_into(out, tile, kernel);
+               });
 }
 
 // The result waits in a temporary, so a cancelled call leaves an in-place image as it was.

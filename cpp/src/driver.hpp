@@ -11,8 +11,8 @@ namespace restorex::detail {
 // How a kernel would like its tiles.
 struct Tiling {
   Index rows;
-  Index width;     // Elements per row, shared among interleaved channels ...
-  Index min_cols;  // ... but at least this many pixels.
+  Index width;                   // Elements per row, shared among interleaved channels ...
+  Index min_cols;                // ... but at least this many pixels.
   double nanoseconds_per_pixel;  // Rough; decides whether threads pay.
 };
 

@@ -25,10 +25,9 @@ void arithmetic_mean_filter(ConstImageView in, ImageView out, Size size, const O
                             NanPolicy nan_policy) {
   check_call(in, out, size, options, Result::averaged);
   const Index bytes = 2 * bytes_of(in.type);
-  run_tiles(in, out, size, options, streaming_tiling(size, bytes, 0.1 * double(bytes)),
-            [&](const Tile& tile) {
-              kernels().arithmetic_mean(tile, nan_policy == NanPolicy::omit);
-            });
+  run_tiles(
+      in, out, size, options, streaming_tiling(size, bytes, 0.1 * double(bytes)),
+      [&](const Tile& tile) { kernels().arithmetic_mean(tile, nan_policy == NanPolicy::omit); });
 }
 
 void geometric_mean_filter(ConstImageView in, ImageView out, Size size, const Options& options) {

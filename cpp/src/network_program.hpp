@@ -10,9 +10,9 @@ namespace restorex::detail {
 // chunk_bytes, named by their byte offset. An instruction reads all inputs before it writes.
 namespace opcode {
 inline constexpr int stop = 0;
-inline constexpr int min = 1;     // a, b, result
-inline constexpr int max = 2;     // a, b, result
-inline constexpr int select = 3;  // count, count pairs, result: the least of the pairs' maxima
+inline constexpr int min = 1;         // a, b, result
+inline constexpr int max = 2;         // a, b, result
+inline constexpr int select = 3;      // count, count pairs, result: the least of the pairs' maxima
 inline constexpr int first_sort = 4;  // + length - 1: row, column, results
 // + (longer - 1) * longest_merged_list + shorter - 1: longer list, shorter list, results
 inline constexpr int first_merge = first_sort + longest_sorted_run;

@@ -1,8 +1,6 @@
 #include "selection_plan.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 #include <numeric>
 
 #include "kernel_table.hpp"
@@ -28,22 +26,23 @@ std::shared_ptr<const CompiledNetwork> network_for(Size size, const std::vector<
     }
   }
   // Taller stacks share more work, until the windows hardly overlap.
-  int stack = size.rows >= 9 ? tallest_stack : size.rows >= 4 ? 4 : size.rows >= 2 ? 2 : 1;
-  if (getenv("RX_STACK")) stack = atoi(getenv("RX_STACK"));
+  const int stack = size.rows >= 9 ? tallest_stack : size.rows >= 4 ? 4 : size.rows >= 2 ? 2 : 1;
   if (recent.size() == 8) recent.erase(recent.begin());
-  recent.push_back({size.rows, size.cols, ranks,
-                    std::make_shared<CompiledNetwork>(
-                        compile_network({size.rows, size.cols}, stack, ranks))});
+  recent.push_back(
+      {size.rows, size.cols, ranks,
+       std::make_shared<CompiledNetwork>(compile_network({size.rows, size.cols}, stack, ranks))});
   return recent.back().network;
 }
 
-// Takes the network if it is expected to beat what `plan` holds.
+// Takes the network if it is expected to beat what `plan` holds. A network's cost grows faster than
+// the window's area and with the pixel's width, while the others' hardly grow. The constants put
+// the crossovers where they were measured for square medians: with AVX-512 near side 16 for 8 to
+// 32 bits and 13 for 64 bits, and with AVX2 about two lower.
 void consider_network(SelectionPlan& plan, PixelType type, Size size,
                       const std::vector<int>& ranks) {
   if (size.rows * size.cols > largest_network) return;
   const auto network = network_for(size, ranks);
   const Tiling tiling = network_tiling(type, size, 4.0 * network->stores / network->windows);
-  if (getenv("RX_NET")) { fprintf(stderr, "[%.1f %d]", tiling.nanoseconds_per_pixel, network->slots); if (!atoi(getenv("RX_NET"))) return; } else
   if (tiling.nanoseconds_per_pixel > plan.tiling.nanoseconds_per_pixel) return;
   plan.selection.algorithm = Algorithm::network;
   plan.selection.program = {network->code.data(), network->outputs.data(), network->windows,
@@ -58,7 +57,7 @@ Tiling network_tiling(PixelType type, Size size, double operations_per_pixel) {
   const Index bytes = bytes_of(type);
   const double lanes = double(std::min(kernels().vector_bytes, 48)) / double(bytes);
   return {std::clamp<Index>(round_up(6 * size.rows, tallest_stack), 32, 256), 4096 / bytes,
-          2 * size.cols, (0.12 * operations_per_pixel + 2) / lanes};
+          2 * size.cols, (0.15 * operations_per_pixel + 2) / lanes};
 }
 
 // A margin of the window's size is sorted with each tile, which favours large tiles; the search

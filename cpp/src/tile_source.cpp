@@ -32,7 +32,8 @@ void copy_pixels(PixelType type, const char* from, Index from_stride, char* to, 
       std::memcpy(to, from, static_cast<std::size_t>(count * bytes));
       return;
     }
-    for (Index x = 0; x < count; ++x) std::memcpy(to + x * to_stride, from + x * from_stride, bytes);
+    for (Index x = 0; x < count; ++x)
+      std::memcpy(to + x * to_stride, from + x * from_stride, bytes);
   });
 }
 

@@ -19,9 +19,9 @@ struct TileSource {
   const Options& options_;
   const char* origin_;
   Index step_;
-  Index top_, left_;             // Image position of the first padded pixel.
+  Index top_, left_;               // Image position of the first padded pixel.
   Index before_, inside_, after_;  // Padded columns left of, in and right of the image.
-  Index* border_offsets_;        // Source of each element of `before_` and `after_`, in bytes.
+  Index* border_offsets_;          // Source of each element of `before_` and `after_`, in bytes.
 };
 
 // Copies `count` pixels between rows with any strides and alignment.

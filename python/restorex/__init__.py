@@ -1,5 +1,6 @@
 """Classical image restoration: fast, exact, and able to choose its own parameters."""
 
+from . import _core
 from ._adaptive_filters import (
     AdaptiveDispersionInfo,
     AdaptiveLocalInfo,
@@ -7,6 +8,19 @@ from ._adaptive_filters import (
     adaptive_local_filter,
     adaptive_median_filter,
 )
+from ._deblur.call import DeconvolutionInfo
+from ._deblur.estimation import estimate_psf_from_impulse, estimate_psf_from_pair
+from ._deblur.forward import blur, psf_to_otf
+from ._deblur.kernels import disk_psf, gaussian_psf, motion_psf
+from ._deblur.linear import (
+    constrained_least_squares_filter,
+    geometric_mean_deconvolution,
+    inverse_filter,
+    wiener_filter,
+)
+from ._deblur.models import LinearMotion, TransferFunction, Turbulence
+from ._deblur.richardson_lucy import richardson_lucy
+from ._deblur.total_variation import tv_deconvolution
 from ._flat_region import find_flat_region
 from ._mean_filters import (
     arithmetic_mean_filter,
@@ -25,36 +39,62 @@ from ._order_filters import (
     percentile_filter,
     rank_filter,
 )
-from ._runtime import BuildInfo, build_info, get_num_threads, set_num_threads
+from ._runtime import (
+    BuildInfo,
+    build_info,
+    get_cmake_dir,
+    get_include,
+    get_num_threads,
+    set_num_threads,
+)
 
-__version__ = build_info().version
+__version__ = _core.build_info()[0]
 
 __all__ = [
     "AdaptiveDispersionInfo",
     "AdaptiveLocalInfo",
     "BuildInfo",
+    "DeconvolutionInfo",
+    "LinearMotion",
+    "TransferFunction",
+    "Turbulence",
     "adaptive_dispersion_filter",
     "adaptive_local_filter",
     "adaptive_median_filter",
     "alpha_trimmed_mean_filter",
     "arithmetic_mean_filter",
+    "blur",
     "build_info",
+    "constrained_least_squares_filter",
     "contraharmonic_mean_filter",
+    "disk_psf",
     "estimate_noise_sigma",
+    "estimate_psf_from_impulse",
+    "estimate_psf_from_pair",
     "find_flat_region",
+    "gaussian_psf",
+    "geometric_mean_deconvolution",
     "geometric_mean_filter",
+    "get_cmake_dir",
+    "get_include",
     "get_num_threads",
     "harmonic_mean_filter",
+    "inverse_filter",
     "maximum_filter",
     "median_filter",
     "midpoint_filter",
     "minimum_filter",
+    "motion_psf",
     "mse",
     "percentile_filter",
+    "psf_to_otf",
     "psnr",
     "rank_filter",
+    "richardson_lucy",
     "rmse",
     "set_num_threads",
     "snr",
     "to_uint8",
+    "tv_deconvolution",
+    "wiener_filter",
 ]

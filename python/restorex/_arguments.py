@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._types import Bounds, Shape
+from ._types import Bounds, Progress, Shape
 
 
 def integer(name: str, value: Any, low: int | None = None, high: int | None = None) -> int:
@@ -69,6 +69,12 @@ def sides(name: str, value: Any) -> Shape:
     if len(pair) != 2:
         raise ValueError(f"{name} must be an integer or (rows, cols), got {value!r}")
     return integer(name, pair[0], 1), integer(name, pair[1], 1)
+
+
+def callback(name: str, value: Progress | None) -> Progress:
+    if value is not None and not callable(value):
+        raise TypeError(f"{name} must be a function of the fraction done, got {value!r}")
+    return (lambda _: None) if value is None else value
 
 
 def thread_count(threads: Any) -> int:

@@ -23,6 +23,16 @@ def real_array(value: Any, name: str = "image") -> Array:
     return array
 
 
+def frequency_array(value: Any, name: str) -> Array:
+    """Finite real or complex values, one for each frequency of an image."""
+    is_complex = not _is_masked(value) and np.iscomplexobj(value)
+    array = np.asarray(value) if is_complex else real_array(value, name)
+    if array.ndim != 2:
+        raise ValueError(f"{name} must be a 2-D array of the image's shape, got {array.shape}")
+    require_finite(array, name)
+    return array if array.dtype.char in "fdFD" else array.astype(complex if is_complex else float)
+
+
 def _is_masked(value: Any) -> bool:
     return isinstance(value, np.ma.MaskedArray)
 
@@ -34,7 +44,7 @@ def check_real(dtype: np.dtype[Any], name: str = "image") -> None:
 
 
 def require_finite(array: Array, name: str = "image") -> None:
-    if array.dtype.kind != "f" or array.size == 0:
+    if array.dtype.kind not in "fc" or array.size == 0:
         return
     with np.errstate(all="ignore"):
         if np.isfinite(array.sum()):

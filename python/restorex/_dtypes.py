@@ -1,5 +1,6 @@
 """Exact conversion to the kernels' types, and rounding on the way back."""
 
+import contextlib
 import math
 from typing import Any, TypeAlias
 
@@ -29,15 +30,22 @@ def has_natural_range(dtype: DType) -> bool:
     return dtype.kind != "f" and dtype.itemsize <= 2
 
 
-def float_type(dtype: DTypeLike) -> DType:
-    """The user's ``dtype=``."""
+def _float_type(dtype: DTypeLike) -> DType:
     try:
         chosen = native(np.dtype(dtype))
     except TypeError:
         raise TypeError(f"dtype must be float32 or float64, got {dtype!r}") from None
     if chosen.kind != "f":
-        raise ValueError(f"dtype must be a float type, such as float32, got {chosen}")
+        raise ValueError(f"dtype must be a float type, such as float32, or the image's own, got {chosen}")
     return chosen
+
+
+def result_type(dtype: DTypeLike, own: DType) -> DType:
+    """The user's ``dtype=``: a float type, or the image's own."""
+    with contextlib.suppress(TypeError):
+        if native(np.dtype(dtype)) == native(own):
+            return native(own)
+    return _float_type(dtype)
 
 
 def to_kernel_type(image: Array) -> Array:

@@ -1,8 +1,10 @@
 """Process-wide settings and facts about the build."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from . import _arguments, _core
+from ._fourier import plans
 
 
 @dataclass(frozen=True)
@@ -11,7 +13,8 @@ class BuildInfo:
 
     ``simd`` is the instruction set in use: the best of ``simd_built`` that the CPU runs and the
     environment variable ``RESTOREX_SIMD`` allows. ``vector_extensions`` is False where the
-    compiler has none, so that only its auto-vectoriser was used.
+    compiler has none, so that only its auto-vectoriser was used. ``fft`` is ``"pyfftw"``, or
+    ``"numpy"`` where pyFFTW is missing or ``RESTOREX_FFT=numpy`` is set.
     """
 
     version: str
@@ -20,12 +23,13 @@ class BuildInfo:
     vector_extensions: bool
     simd: str
     simd_built: tuple[str, ...]
+    fft: str
 
 
 def build_info() -> BuildInfo:
     """How the library was built, and what it runs on here."""
     version, compiler, openmp, vector_extensions, simd, built = _core.build_info()
-    return BuildInfo(version, compiler, openmp, vector_extensions, simd, tuple(built))
+    return BuildInfo(version, compiler, openmp, vector_extensions, simd, tuple(built), plans.back_end())
 
 
 def set_num_threads(n: int | None) -> None:
@@ -36,3 +40,13 @@ def set_num_threads(n: int | None) -> None:
 def get_num_threads() -> int:
     """The default thread count, capped by the CPU affinity and the container's quota."""
     return _core.get_num_threads()
+
+
+def get_include() -> str:
+    """The folder that holds the C++ headers, as in ``#include <restorex/restorex.hpp>``."""
+    return str(Path(_core.__file__).parent / "include")
+
+
+def get_cmake_dir() -> str:
+    """The value of ``restorex_DIR`` with which CMake's ``find_package(restorex)`` succeeds."""
+    return str(Path(_core.__file__).parent / "lib" / "cmake" / "restorex")

@@ -1,6 +1,6 @@
 """Type aliases."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
@@ -13,3 +13,4 @@ Bounds: TypeAlias = tuple[int, int, int, int]
 Region: TypeAlias = Sequence[int] | tuple[slice, slice]
 Mode: TypeAlias = Literal["reflect", "mirror", "nearest", "wrap", "constant", "symmetric", "edge"]
 NanPolicy: TypeAlias = Literal["propagate", "omit"]
+Progress: TypeAlias = Callable[[float], object]

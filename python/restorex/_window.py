@@ -96,8 +96,8 @@ class WindowCall:
 
     def _result_type(self, dtype: DTypeLike | None) -> _dtypes.DType:
         result_type = _dtypes.native(self.image.dtype)
-        if dtype is not None and not _is_type(dtype, result_type):
-            result_type = _dtypes.float_type(dtype)
+        if dtype is not None:
+            result_type = _dtypes.result_type(dtype, result_type)
         if self.out is not None and _dtypes.native(self.out.dtype) != result_type:
             raise TypeError(f"out must have the result's dtype {result_type}, got {self.out.dtype}")
         return result_type
@@ -150,13 +150,6 @@ def _run_batch(
     for index in np.ndindex(source.shape[:-3]):
         own = () if levels is None else (levels[index].tolist(),)
         kernel(source[index], target[index], *shared, *own)
-
-
-def _is_type(dtype: DTypeLike, expected: _dtypes.DType) -> bool:
-    try:
-        return _dtypes.native(np.dtype(dtype)) == expected
-    except TypeError:
-        return False
 
 
 def _border_value(cval: float, dtype: _dtypes.DType) -> float:

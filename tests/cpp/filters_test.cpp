@@ -117,7 +117,8 @@ struct Trial {
     harmonic_mean_filter(in, out, size, options);
     expect([](const Values& v, double, Index) { return 1 / mean_of_powers(v, -1); });
     contraharmonic_mean_filter(in, out, size, 2, options);
-    expect([](const Values& v, double, Index) { return mean_of_powers(v, 3) / mean_of_powers(v, 2); });
+    expect(
+        [](const Values& v, double, Index) { return mean_of_powers(v, 3) / mean_of_powers(v, 2); });
     geometric_mean_filter(in, out, size, options);
     expect([](Values v, double, Index) {
       for (double& value : v) value = std::log(value);
@@ -145,7 +146,8 @@ struct Trial {
       for (Index side = 3;; side += 2) {
         const Values v = sorted_window(i, side);
         const double median = v[v.size() / 2];
-        if (v.front() < median && median < v.back()) return v.front() < g && g < v.back() ? g : median;
+        if (v.front() < median && median < v.back())
+          return v.front() < g && g < v.back() ? g : median;
         if (side == max_size) return median;
       }
     });

@@ -31,7 +31,8 @@ struct Spread {
 // Writes adjust(pixel, spread, x) for each pixel.
 template <class T, bool is_shifted, class Adjust>
 void adjust_by_moments(const Tile& tile, Adjust adjust) {
-  Reducer<std::conditional_t<is_shifted, ShiftedMoments, Sum<double>>> reducer(tile, is_shifted ? 1 : 2);
+  Reducer<std::conditional_t<is_shifted, ShiftedMoments, Sum<double>>> reducer(tile,
+                                                                               is_shifted ? 1 : 2);
   const Index stride = reducer.offset(1), width = tile.padded_width;
   const double n = double(tile.window.rows * tile.window.cols), share = 1 / n;
   const Centres<T> centres(tile);
@@ -77,7 +78,8 @@ RESTOREX_INLINE double pull(double pixel, double deviation, double dispersion, d
 }  // namespace
 
 void adaptive_local(const Tile& tile, const double* noise_variance) {
-  const auto adjust = [noise = noise_by_element(tile, noise_variance)](double pixel, Spread spread, Index x) {
+  const auto adjust = [noise = noise_by_element(tile, noise_variance)](double pixel, Spread spread,
+                                                                       Index x) {
     const double ratio = choose(spread.variance > noise[x], noise[x] / spread.variance, 1.0);
     return choose(noise[x] == 0, pixel, pixel - ratio * spread.deviation);
   };
@@ -86,7 +88,8 @@ void adaptive_local(const Tile& tile, const double* noise_variance) {
     // The result lies between pixel and mean, so where plain sums of floats lose the variance the
     // error is as small as the pixels' own rounding.
     if constexpr (sizeof(T) < 8) {
-      if (tile.out_type != PixelType::float64 || (std::is_integral_v<T> && has_exact_moments(tile))) {
+      if (tile.out_type != PixelType::float64 ||
+          (std::is_integral_v<T> && has_exact_moments(tile))) {
         return adjust_by_moments<T, false>(tile, adjust);
       }
     }
@@ -95,7 +98,8 @@ void adaptive_local(const Tile& tile, const double* noise_variance) {
 }
 
 void average_dispersion(const Tile& tile, double gamma, const double* noise_dispersion) {
-  const auto adjust = [gamma, noise = noise_by_element(tile, noise_dispersion)](double pixel, Spread spread, Index x) {
+  const auto adjust = [gamma, noise = noise_by_element(tile, noise_dispersion)](
+                          double pixel, Spread spread, Index x) {
     return pull(pixel, spread.deviation, ::sqrt(max(0.0, spread.variance)), noise[x], gamma);
   };
   with_pixel_type(tile.type, [&](auto pixel) {

@@ -166,7 +166,8 @@ class AdaptiveMedian {
         const bool is_low = window.low_count[i] > half, is_high = window.high_count[i] > half;
         const bool is_open = open[i] != 0, passes = !(is_low | is_high | has_nan);
         const bool needs_median = is_open & passes & ((own == low) | (own == high));
-        result[i] = choose(is_open, choose(is_high | has_nan, high, choose(is_low, low, own)), result[i]);
+        result[i] =
+            choose(is_open, choose(is_high | has_nan, high, choose(is_low, low, own)), result[i]);
         median_side[i] = choose(needs_median, std::int16_t(side), median_side[i]);
         open[i] = SignedOfSize<Key>(-(is_open & !passes & !has_nan));
       }
@@ -196,8 +197,9 @@ class AdaptiveMedian {
     for_each_missing([&](Index y, Index x, Index side) {
       const Plane<Key> keys = block_.with_window({side, side}).keys;
       for (Index row = 0; row < side; ++row) {
-        fill(values + row * side, side,
-             [from = keys[y + row] + x, step = block_.step](Index col) { return from[col * step]; });
+        fill(values + row * side, side, [from = keys[y + row] + x, step = block_.step](Index col) {
+          return from[col * step];
+        });
       }
       result_[y][x] = nth_key(values, side * side, side * side / 2);
     });

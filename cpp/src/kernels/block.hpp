@@ -35,8 +35,9 @@ Block<KeyOf<T>> load_block(const Tile& tile) {
   using Key = KeyOf<T>;
   const Index rows = round_up(tile.rows, tallest_stack) + tile.window.rows - 1;
   const Index width = tile.padded_width + chunk_lanes<Key>;
-  Block<Key> block{tile, new_plane<Key>(tile, rows, width), tile.window, tile.step,
-                   tile.rows, tile.width, false};
+  Block<Key> block{
+      tile, new_plane<Key>(tile, rows, width), tile.window, tile.step, tile.rows, tile.width,
+      false};
   for (Index y = 0; y < tile.padded_rows; ++y) {
     tile.read(y, block.keys[y]);
     clear(block.keys[y] + tile.padded_width, chunk_lanes<Key>);

@@ -29,7 +29,7 @@ struct Bounded {
 template <int Side, int Stack, int... Ranks>
 struct SelectionRecipe {
   static constexpr auto build() {
-    typename Bounded<32 * Side * Side * (Stack + 2) / 2>::Builder builder;
+    typename Bounded<32 * Side * Side*(Stack + 2) / 2>::Builder builder;
     const int ranks[] = {Ranks...};
     builder.build_selection(Side, Side, Stack, ranks, sizeof...(Ranks));
     return builder;

@@ -1,6 +1,7 @@
 // Geometric, harmonic and contraharmonic means: a function of each pixel is summed over the
 // window, and the sum is mapped back. Pixels are not negative.
 #include "kernels.hpp"
+#include "look_up.hpp"
 #include "powers.hpp"
 #include "reducer.hpp"
 
@@ -22,14 +23,18 @@ struct Geometric {
   RESTOREX_INLINE Real finish(const Real* sums) const {
     return exp2_of(sums[0] * Real(share));
   }
-  static RESTOREX_INLINE double drift(double mean) { return 1 + magnitude(Factored(mean).exponent); }
+  static RESTOREX_INLINE double drift(double mean) {
+    return 1 + magnitude(Factored(mean).exponent);
+  }
 };
 
 struct Harmonic {
   static constexpr int count = 1;
   double n;
 
-  RESTOREX_INLINE void lift(double pixel, double* values) const { values[0] = 1 / magnitude(pixel); }
+  RESTOREX_INLINE void lift(double pixel, double* values) const {
+    values[0] = 1 / magnitude(pixel);
+  }
   template <class Real>
   RESTOREX_INLINE Real finish(const Real* sums) const {
     return Real(n) / sums[0];
@@ -102,11 +107,6 @@ void lift_row(Mean mean, const T* pixels, Index count, Real* values, Index strid
   }
 }
 
-template <class Real>
-void look_up(const Real* table, const std::uint8_t* pixels, Real* values, Index count) {
-  fill(values, count, [=](Index x) { return table[pixels[x]]; });
-}
-
 template <class Mean, class Real>
 void finish_row(Mean mean, const Real* sums, Index stride, Real* means, Index count) {
   fill(means, count, [=](Index x) {
@@ -170,7 +170,8 @@ bool fits_floats(const Tile& tile) {
 template <class Mean>
 void any_mean(const Tile& tile, Mean mean) {
   if (fits_floats(tile)) return mean_as<std::uint8_t, Sum<float>>(tile, mean);
-  with_pixel_type(tile.type, [&](auto pixel) { mean_as<decltype(pixel), Sum<double>>(tile, mean); });
+  with_pixel_type(tile.type,
+                  [&](auto pixel) { mean_as<decltype(pixel), Sum<double>>(tile, mean); });
 }
 
 }  // namespace

@@ -17,15 +17,15 @@ struct Vec {
     return result;
   }
 
-#define RESTOREX_LANEWISE(op, Result, sign)                              \
-  friend Vec<Result, Bytes> operator op(Vec a, Vec b) {                  \
-    return generate<Result>([&](int i) { return sign(a[i] op b[i]); });  \
-  }                                                                      \
-  friend Vec<Result, Bytes> operator op(Vec a, T b) {                    \
-    return generate<Result>([&](int i) { return sign(a[i] op b); });     \
-  }                                                                      \
-  friend Vec<Result, Bytes> operator op(T a, Vec b) {                    \
-    return generate<Result>([&](int i) { return sign(a op b[i]); });     \
+#define RESTOREX_LANEWISE(op, Result, sign)                             \
+  friend Vec<Result, Bytes> operator op(Vec a, Vec b) {                 \
+    return generate<Result>([&](int i) { return sign(a[i] op b[i]); }); \
+  }                                                                     \
+  friend Vec<Result, Bytes> operator op(Vec a, T b) {                   \
+    return generate<Result>([&](int i) { return sign(a[i] op b); });    \
+  }                                                                     \
+  friend Vec<Result, Bytes> operator op(T a, Vec b) {                   \
+    return generate<Result>([&](int i) { return sign(a op b[i]); });    \
   }
   RESTOREX_LANEWISE(+, T, +)
   RESTOREX_LANEWISE(-, T, +)

@@ -19,13 +19,18 @@ RESTOREX_INLINE double scaled(double value, double whole) {
   return value * power_of_two(half) * power_of_two(limited - half);
 }
 
+constexpr double exp2_coefficient(int term) {
+  return term == 0 ? 1 : exp2_coefficient(term - 1) * ln2 / term;
+}
+
 // 2 ^ fraction for a magnitude up to 1/2, by its Taylor series.
-template <class Real, int Term = 1>
+template <class Real, int Term = 0>
 RESTOREX_INLINE Real exp2_of_fraction(Real fraction) {
-  if constexpr (Term > (sizeof(Real) == 4 ? 7 : 13)) {
-    return 1;
+  constexpr Real coefficient = Real(exp2_coefficient(Term));
+  if constexpr (Term == (sizeof(Real) == 4 ? 6 : 13)) {
+    return coefficient;
   } else {
-    return 1 + fraction * Real(ln2 / Term) * exp2_of_fraction<Real, Term + 1>(fraction);
+    return coefficient + fraction * exp2_of_fraction<Real, Term + 1>(fraction);
   }
 }
 
@@ -46,7 +51,8 @@ struct Factored {
   RESTOREX_INLINE explicit Factored(double value) {
     constexpr std::uint64_t root_half = 0x3fe6a09e667f3bcd, one = 0x3ff0000000000000;
     const bool is_tiny = value < 0x1p-1000;
-    const auto bits = bit_cast<std::uint64_t>(value * choose(is_tiny, 0x1p64, 1.0)) + (one - root_half);
+    const auto bits =
+        bit_cast<std::uint64_t>(value * choose(is_tiny, 0x1p64, 1.0)) + (one - root_half);
     mantissa = bit_cast<double>((bits & 0x000fffffffffffff) + root_half);
     exponent = bit_cast<double>(bits >> 52 | 0x4330000000000000) -
                choose(is_tiny, 0x1p52 + 1023 + 64, 0x1p52 + 1023);

@@ -10,7 +10,8 @@ template <class Key>
 void select_middles(const Block<Key>& block, const NetworkProgram* lower_half,
                     const Plane<Key>* middles) {
   const Plane<std::int32_t> nans = count_nans(block);
-  const Plane<std::int32_t> ranks[] = {new_plane<std::int32_t>(block, block.rows, block.width), nans};
+  const Plane<std::int32_t> ranks[] = {new_plane<std::int32_t>(block, block.rows, block.width),
+                                       nans};
   const auto n = static_cast<std::int32_t>(block.window_pixels());
   for (Index y = 0; y < block.rows; ++y) {
     fill(ranks[0][y], block.width, [n, row = nans[y]](Index x) { return (n - row[x] - 1) / 2; });

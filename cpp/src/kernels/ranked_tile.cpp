@@ -124,8 +124,8 @@ void RankedTile::find(Plane<const int32_t> ranks, Index rank_step, Plane<int32_t
   const Scope scope(*this);
   const Plane<int32_t> state = new_plane<int32_t>(*this, 2, cols);
   clear(state.data, 2 * state.stride);
-  int32_t*const pivots = state[0], *const counts = state[1];
-  const uint16_t*const place_rows = row_at, *const place_cols = col_at;
+  int32_t *const pivots = state[0], *const counts = state[1];
+  const uint16_t *const place_rows = row_at, *const place_cols = col_at;
   const auto height = splat(uint16_t(window.rows)), width = splat(uint16_t(window.cols));
 
   for (Index y = 0; y < rows; ++y) {

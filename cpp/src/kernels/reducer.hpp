@@ -43,7 +43,9 @@ class Reducer {
     }
   }
 
-  Index offset(int group, int part = 0) const { return part * part_stride_ + group * group_stride_; }
+  Index offset(int group, int part = 0) const {
+    return part * part_stride_ + group * group_stride_;
+  }
 
   // Where the next padded row is to be put.
   Element* input() const { return ring_[slot_]; }

@@ -49,7 +49,8 @@ void trimmed_mean_as(const Tile& tile, const Selection& ends, Index d) {
   const Real kept = Real(block.window_pixels() - d), per_end = Real(d) / 2;
   for (Index y = 0; y < tile.rows; ++y) {
     tile.checkpoint();
-    const T*const low = selected.row(ends.ranks[0], y), *const high = selected.row(ends.ranks[ends.count - 1], y);
+    const T *const low = selected.row(ends.ranks[0], y), *const high = selected.row(
+                                                             ends.ranks[ends.count - 1], y);
     sum_clamped(reinterpret_cast<const T*>(block.keys[y]), block, low, high, sums);
     write_averages<T>(tile, y, [=](Index x) {
       const Real least = low[x], most = high[x];

@@ -112,7 +112,8 @@ void channel_means(const RankedTile& tile, const double* value_at, Index d, Plan
   for (Index place = 0; place < tile.size; ++place) {
     const Digits digits(value_at[place]);
     if (digits.mantissa == 0) continue;
-    first_bit = min(first_bit, digits.position + count_bits(~digits.mantissa & (digits.mantissa - 1)));
+    first_bit =
+        min(first_bit, digits.position + count_bits(~digits.mantissa & (digits.mantissa - 1)));
     last_bit = max(last_bit, digits.position + 52);
   }
   for (int index = first_bit / limb_bits; index <= last_bit / limb_bits; ++index) {

@@ -1,0 +1,39 @@
+"""The grey photographs on which quality is measured, from 0 to 255."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from inputs import Array
+from PIL import Image
+from skimage import color, data
+
+
+def outside_folder() -> Path | None:
+    folder = os.environ.get("RESTOREX_TEST_DATA")
+    return Path(folder) if folder else None
+
+
+@cache
+def set12() -> list[Array]:
+    """The standard twelve; none without RESTOREX_TEST_DATA."""
+    folder = outside_folder()
+    paths = sorted((folder / "set12").glob("*.png")) if folder else []
+    return [np.asarray(Image.open(path).convert("L"), float) for path in paths]
+
+
+@cache
+def others() -> list[Array]:
+    """Eight that ship inside scikit-image."""
+    names = ("astronaut", "chelsea", "coffee", "coins", "rocket", "moon", "text", "gravel")
+    pictures = (getattr(data, name)() for name in names)
+    return [np.rint(color.rgb2gray(x) * 255 if x.ndim == 3 else x * 1.0) for x in pictures]
+
+
+@cache
+def camera_shakes() -> list[Array]:
+    """The eight kernels of Levin et al. (2009); none without RESTOREX_TEST_DATA."""
+    folder = outside_folder()
+    paths = sorted((folder / "levin_kernels").glob("kernel*.txt")) if folder else []
+    return [np.loadtxt(path) for path in paths]

@@ -1,0 +1,46 @@
+#include "denoising.hpp"
+
+#include "views.hpp"
+
+namespace restorex::bindings {
+namespace {
+
+void run_with(int threads, const std::function<void(const Options&)>& work) {
+  run_released([&](const std::function<bool()>& should_cancel) {
+    work({Border::reflect, 0, threads, should_cancel});
+  });
+}
+
+}  // namespace
+
+void bind_denoising(py::module_& module) {
+  module.def("shrink_dct", [](const py::array& image, py::array& out, double sigma,
+                              double threshold, bool refines, int threads) {
+    const ConstImageView in = input_view(image);
+    const ImageView result = output_view(out);
+    run_with(threads, [&](const Options& options) {
+      detail::shrink_dct(in, result, {sigma, threshold, refines}, options);
+    });
+  });
+  module.def("fill_smoothly", [](py::array& image, py::array& spare, const py::array& is_free,
+                                 Index steps, double tension, int threads) {
+    const ImageView own = output_rows(image), other = output_rows(spare);
+    const ConstImageView mask = input_rows(is_free);
+    require(own.type == PixelType::float32 && is_like(own, other) &&
+            mask.type == PixelType::uint8 && mask.rows == own.rows && mask.cols == own.cols);
+    run_with(threads, [&](const Options& options) {
+      detail::fill_smoothly(own, other, mask, steps, tension, options);
+    });
+  });
+  module.def(
+      "pattern_weights", [](const py::array& pairs, py::array& out, std::pair<Index, Index> size,
+                            double zero_variance, int threads) {
+        const ConstImageView in = input_view(pairs);
+        const ImageView result = output_view(out);
+        run_with(threads, [&](const Options& options) {
+          detail::pattern_weights(in, result, {size.first, size.second}, zero_variance, options);
+        });
+      });
+}
+
+}  // namespace restorex::bindings

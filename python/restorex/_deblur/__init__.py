@@ -1,0 +1,1 @@
+"""Blur models and deconvolution."""

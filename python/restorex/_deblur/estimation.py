@@ -1,0 +1,140 @@
+"""Measuring a point-spread function."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments, _core
+from .._arrays import real_array, require_finite, require_pixels
+from .._dtypes import FLOAT64
+from .._fourier.grid import Grid
+from .._fourier.plans import fast_length
+from .._mean_filters import arithmetic_mean_filter
+from .._order_filters import maximum_filter
+from .._types import Array, Shape, Size
+
+_MOST_STEPS = 2000
+# The damping follows from the noise and the kernel, each of which needs a fit first.
+_ROUNDS = 3
+
+
+def estimate_psf_from_impulse(response: ArrayLike, *, amplitude: float | None = None) -> Array:
+    """The kernel from the picture of a point of light: ``H = G / amplitude``.
+
+    The kernel has the picture's shape, so crop the picture with the point at ``shape // 2``; a
+    point elsewhere shifts the restored image. Without ``amplitude``, the median of the picture's
+    edge is taken off as background and the kernel is normalised to sum to 1. Areas that show
+    nothing but the background's noise are set to 0.
+
+    Examples
+    --------
+    >>> rx.estimate_psf_from_impulse([[5, 5, 5, 5, 5], [5, 6, 7, 6, 5], [5, 5, 5, 5, 5]])[1]
+    array([0.  , 0.25, 0.5 , 0.25, 0.  ])
+    """
+    picture = _patch(response, "response")
+    if amplitude is not None:
+        return picture / _arguments.positive("amplitude", amplitude)
+    edge = np.concatenate([np.take(picture, [0, -1], axis).ravel() for axis in (0, 1) if picture.shape[axis] > 1] or [np.zeros(1)])
+    picture = picture - np.median(edge)
+    noise = 1.4826 * float(np.median(np.abs(edge - np.median(edge))))
+    if noise > 0:
+        # Summed over a large picture, the noise would outweigh the spot.
+        is_lit = arithmetic_mean_filter(picture, 5) > noise * (4 / 5)
+        picture *= maximum_filter(is_lit | (picture > 5 * noise), 3)
+    if not picture.sum() > 0:
+        raise ValueError(
+            "response shows no light above its background; it must be a bright spot on a dark "
+            "ground, so invert a dark spot first"
+        )
+    kernel: Array = picture / picture.sum()
+    return kernel
+
+
+def estimate_psf_from_pair(blurred: ArrayLike, sharp: ArrayLike, size: Size) -> Array:
+    """The kernel of ``size`` that best turns the patch ``sharp`` into the aligned patch ``blurred``.
+
+    This is ``H = G / F``, solved by least squares on the kernel's own pixels, with a damping chosen
+    from the noise. Only blurred pixels whose whole window lies in the patch are used, so the
+    patches need not wrap around. A difference in black level is ignored, and one in exposure
+    shows as the kernel's sum.
+
+    Examples
+    --------
+    >>> sharp = np.random.default_rng(0).random((32, 32))
+    >>> rx.estimate_psf_from_pair(rx.blur(sharp, [[0.1, 0.6, 0.3]]), sharp, (1, 3)).round(3)
+    array([[0.1, 0.6, 0.3]])
+    """
+    observed, scene = _patch(blurred, "blurred"), _patch(sharp, "sharp")
+    shape = _arguments.sides("size", size)
+    if observed.shape != scene.shape:
+        raise ValueError(f"blurred and sharp must have one shape, got {observed.shape} and {scene.shape}")
+    if any(2 * side - 1 > length for side, length in zip(shape, scene.shape, strict=True)):
+        raise ValueError(f"size must be at most half of the patches' shape {scene.shape}, got {size!r}")
+    contrast = float(np.ptp(scene))
+    if contrast == 0:
+        raise ValueError("sharp is constant, so it shows nothing of the blur; choose a patch with detail")
+    problem = _Correlation((scene - scene.mean()) / contrast, shape)
+    top, left = (side - 1 - side // 2 for side in shape)
+    target = observed[top : top + problem.valid[0], left : left + problem.valid[1]] / contrast
+    target = target - target.mean()
+    kernel, damping = np.zeros(shape), 1e-4 * float(np.square(problem.scene).sum())
+    for _ in range(_ROUNDS):
+        kernel = _conjugate_gradients(problem, target, damping, kernel)
+        noise = np.square(target - problem.blur(kernel)).sum() / max(target.size - kernel.size, 1)
+        damping = float(noise / (np.square(kernel).mean() + 1e-300))
+    return kernel
+
+
+def _patch(value: ArrayLike, name: str) -> Array:
+    array = real_array(value, name)
+    if array.ndim != 2:
+        raise ValueError(f"{name} must be one 2-D grey image, got shape {array.shape}")
+    require_pixels(array, name)
+    require_finite(array, name)
+    return array.astype(float)
+
+
+class _Correlation:
+    """The valid part of scene * kernel, less its mean, as a linear function of the kernel."""
+
+    def __init__(self, scene: Array, shape: Shape) -> None:
+        self.scene, self.shape = scene, shape
+        self.valid = scene.shape[0] - shape[0] + 1, scene.shape[1] - shape[1] + 1
+        padded = fast_length(scene.shape[0]), fast_length(scene.shape[1])
+        self.grid = Grid(padded, FLOAT64, _core.get_num_threads())
+        rolled = np.roll(np.pad(scene, [(0, p - n) for p, n in zip(padded, scene.shape, strict=True)]), (1 - shape[0], 1 - shape[1]), (0, 1))
+        self.spectrum = self.grid.spectrum_of(rolled)
+
+    def _multiply(self, plane: Array, gains: Array, shape: Shape) -> Array:
+        def adjust(block: Array, lines: slice) -> None:
+            block *= gains[lines]
+
+        full = np.zeros((max(shape[0], len(plane)), plane.shape[1]))
+        full[: len(plane)] = plane
+        return self.grid.filter(full, adjust, np.empty(shape))
+
+    def blur(self, kernel: Array) -> Array:
+        blurred = self._multiply(kernel, self.spectrum, self.valid)
+        centred: Array = blurred - blurred.mean()
+        return centred
+
+    def adjoint(self, values: Array) -> Array:
+        return self._multiply(values, self.spectrum.conj(), self.shape)
+
+
+def _conjugate_gradients(problem: _Correlation, target: Array, damping: float, start: Array) -> Array:
+    def normal(kernel: Array) -> Array:
+        return problem.adjoint(problem.blur(kernel)) + damping * kernel
+
+    wanted = problem.adjoint(target)
+    kernel, residual = start.copy(), wanted - normal(start)
+    direction, energy = residual.copy(), np.square(residual).sum()
+    for _ in range(_MOST_STEPS):
+        if energy <= 1e-16 * np.square(wanted).sum():
+            break
+        response = normal(direction)
+        step = energy / np.sum(direction * response)
+        kernel += step * direction
+        residual -= step * response
+        previous, energy = energy, np.square(residual).sum()
+        direction = residual + energy / previous * direction
+    return kernel

@@ -1,0 +1,73 @@
+"""Applying a blur."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _arguments, _core
+from .._dtypes import FLOAT64
+from .._fourier.grid import Grid, signed_frequencies
+from .._fourier.padding import PADDINGS, Padding, filter_padded
+from .._planes import PlaneCall
+from .._types import Array, Axes
+from .blurs import FormulaBlur, SampledBlur, as_blur
+from .models import Psf
+
+
+def psf_to_otf(psf: Psf, shape: Sequence[int], *, centered: bool = True) -> Array:
+    """The complex transfer function H of a kernel or a model, for images of ``shape``.
+
+    ``centered`` puts zero frequency at ``shape // 2``, as ``np.fft.fftshift`` does.
+
+    Examples
+    --------
+    >>> abs(rx.psf_to_otf([[0.5, 0.5]], (1, 4))).round(2)
+    array([[0.  , 0.71, 1.  , 0.71]])
+    """
+    rows, cols = _arguments.sides("shape", shape)
+    model = as_blur(psf, (rows, cols))
+    if isinstance(model, SampledBlur):
+        full = np.fft.ifftshift(model.centred)
+    elif isinstance(model, FormulaBlur):
+        u, v = signed_frequencies(rows)[np.newaxis], signed_frequencies(cols)[:, np.newaxis]
+        full = model.scale * model.at(u, v).T
+    else:
+        grid = Grid((rows, cols), FLOAT64, _core.get_num_threads())
+        full = model.scale * grid.to_full(model.gains(grid).whole())
+    return np.ascontiguousarray(np.fft.fftshift(full) if centered else full, complex)
+
+
+def blur(
+    image: ArrayLike,
+    psf: Psf,
+    *,
+    boundary: Padding = "wrap",
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+) -> Array:
+    """Convolves an image with a kernel, as given and not normalised, or applies a blur model.
+
+    ``boundary`` is what lies beyond the edges: the opposite side (``"wrap"``), the mirror image
+    (``"reflect"``) or ``"zero"``. The other arguments are those of `wiener_filter`.
+
+    Examples
+    --------
+    >>> abs(rx.blur([[0.0, 0, 10, 0, 0]], [[0.1, 0.2, 0.7]])).round()
+    array([[0., 1., 2., 7., 0.]])
+    """
+    call = PlaneCall(image, channel_axis, axes, dtype, threads)
+    model = as_blur(psf, call.shape)
+    wraps = _arguments.choice("boundary", boundary, PADDINGS) == "wrap"
+    grid = Grid(call.shape if wraps else model.padded_shape(), call.real, call.threads)
+    gains = model.gains(grid)
+
+    def multiply(block: Array, lines: slice) -> None:
+        block *= gains.real_part(lines)
+
+    def method(plane: Array, out: Array, _: float) -> None:
+        filter_padded(grid, plane, boundary, multiply, out)
+
+    return call.run(method, model.scale)[0]

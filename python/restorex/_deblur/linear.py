@@ -1,0 +1,258 @@
+"""Inverse, Wiener, geometric-mean and constrained least-squares deconvolution."""
+
+import math
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _arguments
+from .._arrays import real_array, require_finite
+from .._fourier import profiles
+from .._types import Array, Axes
+from . import penalties, pipeline
+from .call import Boundary, Chosen, Deconvolution, is_auto
+from .discrepancy import gamma_for_residual
+from .models import Psf
+from .penalties import Terms
+from .pipeline import LinearFilter
+
+
+def wiener_filter(
+    image: ArrayLike,
+    psf: Psf,
+    k: ArrayLike | Literal["auto"] = "auto",
+    *,
+    penalty: Literal["constant", "frequency"] = "constant",
+    boundary: Boundary = "auto",
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+) -> Any:
+    """Deblurs with ``W = H* / (|H|² + k)``.
+
+    Parameters
+    ----------
+    image
+        Finite pixels of any real type, in any units.
+    psf
+        A 2-D kernel with its origin at ``shape // 2``, used as given, or a `Turbulence`,
+        `LinearMotion` or `TransferFunction`.
+    k
+        The noise-to-signal power ratio: a number, or a centred array of the image's shape.
+        ``"auto"`` estimates it for each frequency from the image.
+    penalty
+        ``"frequency"`` uses ``k (u² + v²)``, with ``u`` and ``v`` in cycles per image.
+    boundary
+        ``"wrap"`` takes the blur to be circular, and gives exactly ``ifft2(W * fft2(image)).real``.
+        ``"open"`` takes the scene to go on beyond the frame, as in a photograph. ``"auto"`` is
+        ``"wrap"`` if opposite edges continue into each other or ``psf`` is a `TransferFunction`.
+    channel_axis, axes, threads
+        As in `median_filter`. Automatic parameters are chosen for each plane.
+    dtype
+        A float type, or the image's own. By default float32 for float32, float16 and integers of
+        up to 16 bits, and float64 otherwise. Float results are not clipped.
+    return_info
+        Also return a `DeconvolutionInfo`.
+
+    Examples
+    --------
+    >>> blurred = rx.blur([[1.0, 1, 9, 1, 1]], [[0.2, 0.6, 0.2]])
+    >>> rx.wiener_filter(blurred, [[0.2, 0.6, 0.2]], 1e-9, boundary="wrap").round(3)
+    array([[1., 1., 9., 1., 1.]])
+    """
+    call = Deconvolution(image, psf, boundary, channel_axis, axes, dtype, threads)
+    by_frequency = _arguments.choice("penalty", penalty, ("constant", "frequency")) == "frequency"
+    if not is_auto("k", k):
+        return _run_fixed(call, _given_ratio(call, k, by_frequency), {"k": k}, return_info)
+
+    def method(plane: Array, out: Array, unit: float) -> Chosen:
+        scene = call.fit_scene(plane)
+        learnt = penalties.radial(scene.noise_to_signal)
+        chosen: Chosen = {"noise_sigma": math.sqrt(scene.noise_variance) * unit}
+        if by_frequency:
+            strength = scene.best_strength(scene.bins.radius_squared)
+            chosen["k"] = strength * call.blur.scale**2
+            linear = _given_ratio(call, chosen["k"], True)
+        else:
+            linear = LinearFilter(learnt, float(scene.noise_to_signal(np.ones(1))[0]), learnt)
+            if return_info:
+                ratios = scene.noise_to_signal(np.add(*call.frame.laplacian))
+                chosen["k"] = np.fft.fftshift(call.frame.to_full(ratios)) * call.blur.scale**2
+        pipeline.apply(call, linear, plane, out)
+        return chosen
+
+    return call.solve(method, return_info)
+
+
+def inverse_filter(
+    image: ArrayLike,
+    psf: Psf,
+    *,
+    cutoff: float | None = None,
+    order: float | None = None,
+    threshold: float = 0.0,
+    boundary: Boundary = "auto",
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+) -> Any:
+    """Deblurs with ``W = 1 / H``, which amplifies noise without limit.
+
+    ``W`` is 0 where ``|H| <= threshold``, or where ``H`` is zero to rounding. ``cutoff``
+    multiplies by a low-pass of that radius in cycles per image: an ideal one, or a Butterworth
+    one if ``order`` is given. The other arguments are those of `wiener_filter`.
+
+    Examples
+    --------
+    >>> blurred = rx.blur([[1.0, 1, 9, 1, 1]], [[0.2, 0.6, 0.2]])
+    >>> rx.inverse_filter(blurred, [[0.2, 0.6, 0.2]], boundary="wrap")
+    array([[1., 1., 9., 1., 1.]])
+    """
+    call = Deconvolution(image, psf, boundary, channel_axis, axes, dtype, threads)
+    threshold = _arguments.number("threshold", threshold, 0) / call.blur.scale
+    linear = LinearFilter(penalties.constant(0.0), 0, threshold=threshold)
+    if cutoff is not None:
+        profile = profiles.Profile("ideal" if order is None else "butterworth", 2 if order is None else order)
+        radius = _arguments.positive("cutoff", cutoff)
+
+        def low_pass(_: Array, __: Terms, lines: slice) -> Array:
+            u, v = call.grid.frequencies(call.shape)
+            return profile.low_pass(u**2 + v[lines] ** 2, radius)
+
+        linear = replace(linear, factor=low_pass)
+    elif order is not None:
+        raise ValueError(f"order={order!r} shapes the low-pass, so it needs a cutoff too")
+    return _run_fixed(call, linear, {}, return_info)
+
+
+def geometric_mean_deconvolution(
+    image: ArrayLike,
+    psf: Psf,
+    k: ArrayLike,
+    *,
+    alpha: float = 0.5,
+    beta: float = 1.0,
+    boundary: Boundary = "auto",
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+) -> Any:
+    """Deblurs with ``W = H* / (|H|^(2 alpha) (|H|² + beta k)^(1 - alpha))``.
+
+    ``alpha`` runs from the Wiener filter at 0 to the inverse filter at 1; the defaults equalise
+    the spectrum. ``W`` is 0 where ``H`` is zero to rounding. ``k`` is a number or a centred array.
+    The other arguments are those of `wiener_filter`.
+
+    Examples
+    --------
+    >>> rx.geometric_mean_deconvolution([[8.0, 8.0]], [[1]], 3, boundary="wrap")
+    array([[4., 4.]])
+    """
+    call = Deconvolution(image, psf, boundary, channel_axis, axes, dtype, threads)
+    alpha = _arguments.number("alpha", alpha, 0, 1)
+    wiener = _given_ratio(call, k, False, _arguments.number("beta", beta, 0))
+
+    def towards_inverse(gain: Array, terms: Terms, _: slice) -> Array:
+        power = np.abs(gain) ** 2
+        is_zero = power <= call.blur.zero_gain**2
+        return np.where(is_zero, 0, (1 + terms.values() / (power + is_zero)) ** alpha)
+
+    linear = replace(wiener, strength=0, factor=towards_inverse)
+    return _run_fixed(call, linear, {"k": k}, return_info)
+
+
+def constrained_least_squares_filter(
+    image: ArrayLike,
+    psf: Psf,
+    gamma: float | Literal["auto"] = "auto",
+    *,
+    noise_variance: float | None = None,
+    noise_mean: float = 0.0,
+    boundary: Boundary = "auto",
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+) -> Any:
+    """Deblurs with ``W = H* / (|H|² + gamma |P|²)``, where ``P`` is the 5-point Laplacian.
+
+    ``"auto"`` estimates the noise and the scene's spectrum, and takes the ``gamma`` of least
+    expected error. Given ``noise_variance``, it instead solves the textbook's constraint
+    ``||g - H f||² = M N (noise_variance + noise_mean²)``, which tends to smooth more. The other
+    arguments are those of `wiener_filter`.
+
+    Examples
+    --------
+    >>> _, info = rx.constrained_least_squares_filter(
+    ...     [[1.0, 5.0]], [[1]], noise_variance=1, boundary="wrap", return_info=True
+    ... )
+    >>> round(info.gamma, 4)
+    0.0625
+    """
+    call = Deconvolution(image, psf, boundary, channel_axis, axes, dtype, threads)
+    noise_mean = _arguments.number("noise_mean", noise_mean)
+    given = None if is_auto("gamma", gamma) else _arguments.number("gamma", gamma, 0)
+    if noise_variance is not None:
+        noise_variance = _arguments.number("noise_variance", noise_variance, 0)
+        if given is not None:
+            raise ValueError("give gamma or the noise_variance to find it from, not both")
+    elif noise_mean != 0:
+        raise ValueError(f"noise_mean={noise_mean:g} is used only together with noise_variance")
+
+    def method(plane: Array, out: Array, unit: float) -> Chosen:
+        chosen: Chosen = {}
+        if given is not None:
+            strength = given / call.blur.scale**2
+        elif noise_variance is not None:
+            wanted = noise_variance / unit / unit + (noise_mean / unit) ** 2
+            strength = gamma_for_residual(call.measure(plane), wanted, unit)
+        else:
+            scene = call.fit_scene(plane)
+            strength = scene.best_strength(scene.bins.laplacian**2)
+            chosen["noise_sigma"] = math.sqrt(scene.noise_variance) * unit
+        pipeline.apply(call, least_squares(strength), plane, out)
+        return chosen | {"gamma": strength * call.blur.scale**2 if given is None else given}
+
+    return call.solve(method, return_info)
+
+
+def least_squares(gamma: float) -> LinearFilter:
+    penalty = penalties.laplacian(gamma)
+    return LinearFilter(penalty, gamma, penalty if gamma > 0 else None)
+
+
+def _given_ratio(call: Deconvolution, k: Any, by_frequency: bool, beta: float = 1) -> LinearFilter:
+    factor = beta / call.blur.scale**2
+    if np.ndim(k) == 0:
+        ratio = _arguments.number("k", k, 0) * factor
+        penalty = penalties.frequency(ratio, call.shape) if by_frequency else penalties.constant(ratio)
+        strength = ratio * call.frame.size / (2 * math.pi) ** 2 if by_frequency else ratio
+        # Not the penalty itself: a constant one would pull the margin towards black.
+        return LinearFilter(penalty, strength, penalties.gradient(strength) if ratio else None)
+    ratios = real_array(k, "k")
+    if ratios.shape != call.shape:
+        raise ValueError(f"k must be a number or have the image's shape {call.shape}, got {ratios.shape}")
+    require_finite(ratios, "k")
+    if ratios.min() < 0:
+        raise ValueError(f"k must be at least 0 everywhere, got {ratios.min():g}")
+    if by_frequency:
+        u, v = (np.arange(n) - n // 2 for n in call.shape)
+        ratios = ratios * np.add.outer(u**2, v**2)
+    return LinearFilter(penalties.sampled(ratios, factor), 0)
+
+
+def _run_fixed(call: Deconvolution, linear: LinearFilter, given: Chosen, return_info: bool) -> Any:
+    def method(plane: Array, out: Array, _: float) -> Chosen:
+        pipeline.apply(call, linear, plane, out)
+        return given
+
+    return call.solve(method, return_info)

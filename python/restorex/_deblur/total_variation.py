@@ -1,0 +1,124 @@
+"""Total-variation deconvolution, by ADMM with an unknown margin (Almeida and Figueiredo, 2013)."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _arguments, _core
+from .._types import Array, Axes, Progress
+from . import margin, penalties
+from .call import Boundary, Chosen, Deconvolution, is_auto
+from .models import Psf
+from .statistics import SceneModel
+
+_RELAXATION = 1.7
+_MOST_STEPS = 300
+_CHECK_EVERY = 5
+# Steps end when the result moves by less than this share of the shrinkage threshold per step.
+_TOLERANCE = 0.002
+_THRESHOLD_PER_STEP = 0.5
+_STIFFNESS = 0.1
+
+
+def tv_deconvolution(
+    image: ArrayLike,
+    psf: Psf,
+    weight: float | Literal["auto"] = "auto",
+    *,
+    boundary: Boundary = "auto",
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Any:
+    """Deblurs with sharp edges, by minimising ``½ ||g - H f||² + weight TV(f)``.
+
+    ``TV`` sums the length of the gradient, taken by forward differences. ``weight`` is in the
+    image's units; ``"auto"`` derives it from the estimated noise and contrast. ``progress`` is
+    called with the fraction done. The other arguments are those of `wiener_filter`.
+
+    Examples
+    --------
+    >>> blurred = rx.blur([[1.0, 1, 1, 9, 9, 9]], [[0.25, 0.5, 0.25]])
+    >>> rx.tv_deconvolution(blurred, [[0.25, 0.5, 0.25]], 0.01, boundary="wrap").round()
+    array([[1., 1., 1., 9., 9., 9.]])
+    """
+    call = Deconvolution(image, psf, boundary, channel_axis, axes, dtype, threads, progress)
+    given = None if is_auto("weight", weight) else _arguments.number("weight", weight, 0)
+    gains = call.blur.gains(call.grid).whole()
+
+    def method(plane: Array, out: Array, unit: float) -> Chosen:
+        scene = call.fit_scene(plane)
+        scale = unit * call.blur.scale
+        own = _automatic_weight(scene) if given is None else given / scale
+        steps = _minimise(call, gains, plane, own, scene, out)
+        sigma = math.sqrt(scene.noise_variance) * unit
+        return {"weight": own * scale if given is None else given, "noise_sigma": sigma, "iterations": steps}
+
+    return call.solve(method, return_info)
+
+
+def _automatic_weight(scene: SceneModel) -> float:
+    sigma = math.sqrt(scene.noise_variance)
+    return 0.25 * sigma * (sigma / scene.typical_step()) ** 0.5
+
+
+def _minimise(
+    call: Deconvolution, gains: Array, plane: Array, weight: float, scene: SceneModel, out: Array
+) -> int:
+    grid = call.grid
+    # The mean is set aside, so that single precision is spent on the detail.
+    total = float(gains[0, 0].real)
+    mean = float(plane.mean(dtype=float)) if abs(total) > 1e-3 else 0.0
+    observed = np.subtract(plane, mean, dtype=grid.real, order="C")
+    if not observed.any():
+        out[...] = mean and mean / total
+        return 0
+    threshold = _THRESHOLD_PER_STEP * scene.typical_step()
+    stiffness = 1.0 if call.wraps else _STIFFNESS
+    ratio = max(weight / threshold, 1e-11) / stiffness
+    terms = penalties.gradient(ratio).on(grid)
+    fitted = observed.copy()
+    if not call.wraps:
+        fitted = margin.extend(observed, grid, gains, penalties.radial(scene.noise_to_signal))
+    estimate, down, right, kept = np.zeros((4, *grid.shape), grid.real)
+    data, divergence = grid.rows_of(fitted), np.zeros(grid.spectrum_shape, grid.complex)
+
+    def solve(block: Array, lines: slice) -> None:
+        own = terms(lines)
+        with grid.line_plan("fft") as plan:
+            plan.input[: len(block)] = divergence[lines]
+            other = plan.run(len(block))
+            _core.tv_solve(block, other, gains[lines], own.along, own.across, ratio)
+            grid.invert_line_block(other, divergence[lines])
+
+    def fit(block: Array, rows: slice) -> None:
+        _core.tv_fit(block, fitted[rows], observed[rows], stiffness, _RELAXATION)
+
+    def shrink(rows: slice) -> None:
+        _core.tv_shrink(estimate, down, right, kept, rows.start, rows.stop, threshold, _RELAXATION)
+
+    def diverge(block: Array, rows: slice) -> None:
+        _core.tv_divergence(down, right, kept, rows.start, block)
+
+    inside = estimate[: call.shape[0], : call.shape[1]]
+    out[...] = 0
+    for step in range(1, _MOST_STEPS + 1):
+        grid.filter_lines(data, solve)
+        grid.pixels_of(divergence, estimate)
+        if step % _CHECK_EVERY == 0:
+            out -= inside
+            movement = math.sqrt(np.square(out, out=out).mean(dtype=float)) / _CHECK_EVERY
+            out[...] = inside
+            if movement <= _TOLERANCE * threshold:
+                break
+        grid.filter_rows(data, fit)
+        grid.for_rows(shrink)
+        grid.transform_rows(diverge, divergence)
+        call.report(step / (step + 20))
+    out += mean and mean / total
+    return step

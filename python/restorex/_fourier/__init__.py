@@ -1,0 +1,1 @@
+"""The FFT layer under deblurring and frequency filters."""

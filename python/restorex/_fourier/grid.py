@@ -1,0 +1,186 @@
+"""Two-dimensional real transforms, as row and column transforms on cache-sized blocks.
+
+A spectrum holds the non-negative column frequencies ``v`` along its *first* axis, so that each
+column transform is contiguous, and a block can be transformed, filtered and transformed back while
+it is in the cache. ``lines`` is a slice of that first axis.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from .. import _core
+from .._dtypes import FLOAT64, DType
+from .._types import Array, Shape
+from . import plans
+from .pool import for_blocks
+
+# Changes a block in place, given where it belongs.
+Adjust = Callable[[Array, slice], object]
+
+
+def signed_frequencies(length: int) -> Array:
+    """``fftfreq(length) * length``, exactly."""
+    return ((np.arange(length) + length // 2) % length - length // 2).astype(float)
+
+
+class Grid:
+    def __init__(self, shape: Shape, real: DType, threads: int) -> None:
+        self.shape, self.real, self.threads = shape, real, threads
+        self.complex = plans.complex_type(real)
+        self.spectrum_shape = shape[1] // 2 + 1, shape[0]
+        self.size = shape[0] * shape[1]
+        self._row_batch = plans.batch_size((shape[1] + 1) // 2, shape[0], real)
+        self._line_batch = plans.batch_size(shape[0], self.spectrum_shape[0], real)
+
+    def in_double(self) -> "Grid":
+        return Grid(self.shape, FLOAT64, self.threads)
+
+    @cached_property
+    def u(self) -> Array:
+        """Row frequencies in cycles per grid, as a row."""
+        return signed_frequencies(self.shape[0])[np.newaxis]
+
+    @cached_property
+    def v(self) -> Array:
+        """Column frequencies in cycles per grid, as a column. Nyquist counts as negative."""
+        return signed_frequencies(self.shape[1])[: self.spectrum_shape[0], np.newaxis]
+
+    def frequencies(self, image: Shape) -> tuple[Array, Array]:
+        """``u`` and ``v`` in cycles per image, for a grid that pads it."""
+        return self.u * image[0] / self.shape[0], self.v * image[1] / self.shape[1]
+
+    @cached_property
+    def multiplicity(self) -> Array:
+        """How many frequencies of the full spectrum each line stands for."""
+        return np.where(self.v > 0, 2.0, 1.0)
+
+    @cached_property
+    def laplacian(self) -> tuple[Array, Array]:
+        """A row and a column whose sum is the gain of the 5-point Laplacian."""
+        return (
+            (2 * np.sin(np.pi * self.u / self.shape[0])) ** 2,
+            (2 * np.sin(np.pi * self.v / self.shape[1])) ** 2,
+        )
+
+    def new_spectrum(self) -> Array:
+        return np.empty(self.spectrum_shape, self.complex)
+
+    def for_rows(self, work: Callable[[slice], object], count: int | None = None) -> None:
+        for_blocks(self.shape[0] if count is None else count, self._row_batch, self.threads, work)
+
+    def for_lines(self, work: Callable[[slice], object]) -> None:
+        for_blocks(self.spectrum_shape[0], self._line_batch, self.threads, work)
+
+    def row_plan(self, kind: plans.Kind) -> plans.Plan:
+        return plans.borrow(kind, self.shape[1], self._row_batch, self.real)
+
+    def line_plan(self, kind: plans.Kind) -> plans.Plan:
+        return plans.borrow(kind, self.shape[0], self._line_batch, self.real)
+
+    def transform_rows(self, write: Adjust, out: Array | None = None, count: int | None = None) -> Array:
+        """Transforms the first ``count`` rows, which ``write`` puts into the blocks it is given."""
+        result = self.new_spectrum() if out is None else out
+
+        def work(rows: slice) -> None:
+            height = rows.stop - rows.start
+            with self.row_plan("rfft") as plan:
+                write(plan.input[:height], rows)
+                _core.transpose_complex(plan.run(height), result[:, rows])
+
+        self.for_rows(work, count)
+        return result
+
+    def rows_of(self, plane: Array) -> Array:
+        """The row transforms of a plane, padded with zeros to the grid's width."""
+
+        def write(block: Array, rows: slice) -> None:
+            block[:, : plane.shape[1]] = plane[rows]
+            block[:, plane.shape[1] :] = 0
+
+        out = np.empty((self.spectrum_shape[0], len(plane)), self.complex)
+        return self.transform_rows(write, out, len(plane))
+
+    def invert_rows(self, lines: Array, read: Adjust, count: int | None = None) -> None:
+        """Hands ``read`` the first ``count`` rows of pixels, in blocks that it may change."""
+
+        def work(rows: slice) -> None:
+            height = rows.stop - rows.start
+            with self.row_plan("irfft") as plan:
+                _core.transpose_complex(lines[:, rows], plan.input[:height])
+                read(plan.run(height), rows)
+
+        self.for_rows(work, count)
+
+    def filter_rows(self, lines: Array, adjust: Adjust) -> None:
+        """Changes the pixels behind row transforms, without their leaving the cache."""
+
+        def read(block: Array, rows: slice) -> None:
+            adjust(block, rows)
+            with self.row_plan("rfft") as plan:
+                plan.input[: len(block)] = block
+                _core.transpose_complex(plan.run(len(block)), lines[:, rows])
+
+        self.invert_rows(lines, read)
+
+    def pixels_of(self, lines: Array, out: Array) -> Array:
+        """Fills ``out`` with the top left part of the picture."""
+
+        def read(block: Array, rows: slice) -> None:
+            out[rows] = block[:, : out.shape[1]]
+
+        self.invert_rows(lines, read, len(out))
+        return out
+
+    def invert_line_block(self, block: Array, out: Array) -> None:
+        """This step carries the whole inverse's normalisation."""
+        with self.line_plan("ifft") as plan:
+            plan.input[: len(block)] = block
+            result = plan.run(len(block))[:, : out.shape[1]]
+            np.multiply(result.view(self.real), 1 / self.size, out=out.view(self.real))
+
+    def visit_spectrum(self, lines: Array, visit: Adjust) -> None:
+        """Completes the transform of ``lines``, which stay as they are, block by block."""
+
+        def work(part: slice) -> None:
+            height = part.stop - part.start
+            with self.line_plan("fft") as plan:
+                plan.input[:height, : lines.shape[1]] = lines[part]
+                plan.input[:height, lines.shape[1] :] = 0
+                visit(plan.run(height), part)
+
+        self.for_lines(work)
+
+    def filter_lines(self, lines: Array, adjust: Adjust) -> Array:
+        """Filters row transforms in place."""
+
+        def visit(block: Array, part: slice) -> None:
+            adjust(block, part)
+            self.invert_line_block(block, lines[part])
+
+        self.visit_spectrum(lines, visit)
+        return lines
+
+    def filter(self, plane: Array, adjust: Adjust, out: Array) -> Array:
+        return self.pixels_of(self.filter_lines(self.rows_of(plane), adjust), out)
+
+    def spectrum_of(self, plane: Array) -> Array:
+        lines = self.rows_of(plane)
+        spectrum = lines if lines.shape == self.spectrum_shape else self.new_spectrum()
+        self.visit_spectrum(lines, lambda block, part: np.copyto(spectrum[part], block))
+        return spectrum
+
+    def from_full(self, full: Array, lines: slice, mirrored: bool = False) -> Array:
+        """A block of a centred array, by nearest frequency; ``mirrored`` takes it at (-u, -v)."""
+        u, v = self.frequencies((full.shape[0], full.shape[1]))
+        rows, cols = (
+            (np.rint(-own if mirrored else own).astype(np.intp) + length // 2) % length
+            for own, length in zip((u[0], v[lines, 0]), full.shape, strict=True)
+        )
+        return np.ascontiguousarray(full[:, cols][rows].T)
+
+    def to_full(self, spectrum: Array) -> Array:
+        """All frequencies, not centred, with rows first."""
+        mirrored = spectrum[(self.shape[1] - 1) // 2 : 0 : -1, -np.arange(self.shape[0])]
+        return np.ascontiguousarray(np.concatenate([spectrum, mirrored.conj()]).T)

@@ -1,0 +1,26 @@
+"""Filtering a plane that goes on as zeros or as its mirror image."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from .._types import Array
+from .grid import Adjust, Grid
+
+Padding: TypeAlias = Literal["wrap", "reflect", "zero"]
+PADDINGS = ("wrap", "reflect", "zero")
+
+
+def filter_padded(grid: Grid, plane: Array, boundary: str, adjust: Adjust, out: Array) -> None:
+    """The part of the grid that the plane leaves free lies on both its sides, as the grid wraps."""
+    if boundary == "reflect":
+        rows, cols = map(_mirrored_indices, plane.shape, grid.shape)
+        plane = plane[rows][:, cols]
+    grid.filter(plane, adjust, out)
+
+
+def _mirrored_indices(length: int, padded: int) -> Array:
+    position = np.arange(padded)
+    position[(length + padded + 1) // 2 :] -= padded
+    position %= 2 * length
+    return np.minimum(position, 2 * length - 1 - position)

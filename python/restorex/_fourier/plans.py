@@ -1,0 +1,138 @@
+"""Batches of one-dimensional transforms, by pyFFTW or by ``numpy.fft``."""
+
+import os
+import threading
+from functools import cache, lru_cache
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from .._dtypes import DType
+from .._types import Array
+
+Kind: TypeAlias = Literal["rfft", "irfft", "fft", "ifft"]
+_Key: TypeAlias = tuple[Kind, int, int, DType]
+
+# Input and output of a batch should share the second-level cache.
+_BATCH_BYTES = 256 * 1024
+_MOST_IDLE_PLANS = 256
+_MOST_IDLE_BYTES = 64 * 1024 * 1024
+# Past this prime factor, plans that FFTW only estimates are slower than numpy.fft.
+_LARGEST_FFTW_FACTOR = 43
+
+_idle: list["Plan"] = []
+# Held across a fork, so that no child inherits the planner in mid-work.
+_lock = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
+
+
+@cache
+def _pyfftw() -> Any:
+    choice = os.environ.get("RESTOREX_FFT", "")
+    if choice not in ("", "pyfftw", "numpy"):
+        raise ValueError(f"RESTOREX_FFT must be 'pyfftw' or 'numpy', got {choice!r}")
+    if choice == "numpy":
+        return None
+    try:
+        import pyfftw
+    except ImportError:
+        if choice == "pyfftw":
+            raise
+        return None
+    return pyfftw
+
+
+def back_end() -> str:
+    return "pyfftw" if _pyfftw() else "numpy"
+
+
+def _has_factors_up_to(length: int, largest: int) -> bool:
+    for factor in range(2, largest + 1):
+        while length % factor == 0:
+            length //= factor
+    return length == 1
+
+
+@lru_cache(256)
+def fast_length(least: int) -> int:
+    """A multiple of 4 with small factors: real transforms of odd length are much slower."""
+    length = least + -least % 4
+    while not _has_factors_up_to(length, 7):
+        length += 4
+    return length
+
+
+def complex_type(real: DType) -> DType:
+    return np.promote_types(real, np.complex64)
+
+
+def batch_size(length: int, count: int, real: DType) -> int:
+    return max(1, min(count, _BATCH_BYTES // (2 * length * real.itemsize)))
+
+
+def _aligned_zeros(shape: tuple[int, int], dtype: DType) -> Array:
+    size = shape[0] * shape[1] * dtype.itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+class Plan:
+    """Transforms the rows of ``input`` into ``output``, unnormalised, and may spoil ``input``.
+
+    The buffers are the plan's own, so nothing of the user's is ever overwritten or kept. Leaving
+    the ``with`` block hands the plan back for reuse.
+    """
+
+    def __init__(self, key: _Key) -> None:
+        self.key = key
+        kind, length, batch, real = key
+        pixels, half = ((batch, length), real), ((batch, length // 2 + 1), complex_type(real))
+        full = (batch, length), complex_type(real)
+        source, target = {"rfft": (pixels, half), "irfft": (half, pixels)}.get(kind, (full, full))
+        self.input, self.output = _aligned_zeros(*source), _aligned_zeros(*target)
+        self.bytes = self.input.nbytes + self.output.nbytes
+        self._fftw = None
+        if _pyfftw() and length > 2 and _has_factors_up_to(length, _LARGEST_FFTW_FACTOR):
+            self._fftw = _pyfftw().FFTW(
+                self.input,
+                self.output,
+                direction="FFTW_BACKWARD" if kind.startswith("i") else "FFTW_FORWARD",
+                flags=("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT"),
+                threads=1,
+            )
+
+    def run(self, rows: int) -> Array:
+        """The transform of the input's first rows."""
+        kind, length = self.key[:2]
+        result = self.output[:rows]
+        if self._fftw is None:
+            # Asked for no scaling, NumPy would work in double precision and convert.
+            norm = "backward" if kind.startswith("i") else "forward"
+            getattr(np.fft, kind)(self.input[:rows], length, norm=norm, out=result)
+            result *= length
+        else:
+            self.input[rows:] = 0
+            self._fftw.execute()
+        return result
+
+    def __enter__(self) -> "Plan":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with _lock:
+            _idle.append(self)
+            while len(_idle) > _MOST_IDLE_PLANS or sum(p.bytes for p in _idle) > _MOST_IDLE_BYTES:
+                del _idle[0]
+
+
+def borrow(kind: Kind, length: int, batch: int, real: DType) -> Plan:
+    key = kind, length, batch, real
+    with _lock:
+        for position in reversed(range(len(_idle))):
+            if _idle[position].key == key:
+                return _idle.pop(position)
+        return Plan(key)

@@ -1,0 +1,54 @@
+"""The threads that share out blocks of a transform.
+
+FFTW's own threads would bring a second OpenMP runtime, which competes with ours and hangs after a
+fork. Its plans release the GIL, so single-threaded plans on Python threads scale as well.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+
+_MOST_THREADS = 256
+_executor = ThreadPoolExecutor(_MOST_THREADS, "restorex")
+
+
+def _replace_executor() -> None:
+    global _executor
+    _executor = ThreadPoolExecutor(_MOST_THREADS, "restorex")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_replace_executor)
+
+
+def for_blocks(length: int, block: int, threads: int, work: Callable[[slice], object]) -> None:
+    """Calls ``work`` for consecutive slices of ``range(length)``, the caller taking part."""
+    starts = deque(range(0, length, block))
+    stop = threading.Event()
+
+    def take_blocks() -> None:
+        try:
+            while not stop.is_set():
+                try:
+                    start = starts.popleft()
+                except IndexError:
+                    return
+                work(slice(start, min(start + block, length)))
+        finally:
+            stop.set()
+
+    helpers: list[Future[None]] = []
+    try:
+        for _ in range(min(threads, len(starts) // 2, _MOST_THREADS) - 1):
+            try:
+                helpers.append(_executor.submit(take_blocks))
+            except RuntimeError:  # No thread can start, as during the interpreter's shutdown.
+                break
+        take_blocks()
+    finally:
+        stop.set()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()

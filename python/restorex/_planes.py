@@ -1,0 +1,95 @@
+"""The one path from a whole-image function's arguments to its work on each plane."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _arguments, _core, _dtypes
+from ._arrays import Layout, real_array, require_finite, require_pixels
+from ._dtypes import FLOAT32, FLOAT64, DType
+from ._types import Array, Axes, Progress
+
+T = TypeVar("T")
+
+
+def usual_float(dtype: DType) -> DType:
+    """float32 for the types that it holds exactly."""
+    return FLOAT32 if dtype.itemsize <= (4 if dtype.kind == "f" else 2) else FLOAT64
+
+
+class PlaneCall:
+    """Checks an image, and runs a method over its planes in floating point."""
+
+    def __init__(
+        self,
+        image: ArrayLike,
+        channel_axis: int | None,
+        axes: Axes,
+        dtype: DTypeLike | None,
+        threads: int | None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.progress = _arguments.callback("progress", progress)
+        self._planes_done = 0
+        self.image = real_array(image)
+        self.layout = Layout(self.image.shape, channel_axis, axes)
+        self.shape = self.layout.shape
+        self.threads = _arguments.thread_count(threads) or _core.get_num_threads()
+        require_pixels(self.image)
+        usual = usual_float(self.image.dtype)
+        self.result_type = usual if dtype is None else _dtypes.result_type(dtype, self.image.dtype)
+        self.real = np.promote_types(usual, usual_float(self.result_type))
+        if self.image.dtype.itemsize >= 8 and self.image.dtype.char != "d":
+            self.image = _dtypes.to_float64(self.image)
+
+    def run(
+        self, method: Callable[[Array, Array, float], T], gain: float = 1.0
+    ) -> tuple[Array, list[T]]:
+        """``method(plane, out, unit)`` gets the plane divided by ``unit``, and fills ``out``.
+
+        The result is that, times ``unit`` and ``gain``.
+        """
+        result = np.empty(self.image.shape, self.result_type)
+        chosen = []
+        for plane, target in zip(*map(self.layout.planes, (self.image, result)), strict=True):
+            unit = self.unit_of(plane)
+            factor = unit * gain
+            is_direct = result.dtype == self.real and abs(factor - 1) <= np.finfo(self.real).eps
+            out = target if is_direct else np.empty(self.shape, self.real)
+            chosen.append(method(plane if unit == 1 else plane.astype(float) / unit, out, unit))
+            if not is_direct:
+                with np.errstate(over="ignore"):
+                    np.multiply(out, factor, out=out, dtype=float, casting="same_kind")
+                target[...] = _dtypes.cast(out, result.dtype)
+            self.report(1)
+            self._planes_done += 1
+        return result, chosen
+
+    def report(self, fraction: float) -> None:
+        """How much of the current plane is done."""
+        self.progress((self._planes_done + fraction) / math.prod(self.layout.batch_shape))
+
+    def unit_of(self, plane: Array) -> float:
+        """1, or a power of two that keeps a transform's sums and squares in a float's range."""
+        if plane.dtype.kind != "f":
+            return 1.0 if plane.dtype.itemsize <= 2 else safe_unit(largest_magnitude(plane))
+        peak = largest_magnitude(plane)
+        if not math.isfinite(peak):
+            require_finite(self.image)
+        return safe_unit(peak)
+
+    def per_plane(self, values: Sequence[Any]) -> Any:
+        return self.layout.per_plane(values)
+
+
+def largest_magnitude(values: Array) -> float:
+    """NaN if there is one."""
+    return max(-float(values.min()), float(values.max()))
+
+
+def safe_unit(peak: float) -> float:
+    is_safe = peak == 0 or 2**-16 <= peak <= 2**24
+    return 1.0 if is_safe else math.ldexp(1, math.frexp(peak)[1] - 1)
