@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike
 
+from . import _arguments
 from ._types import Array
 
 DType: TypeAlias = np.dtype[Any]
@@ -46,6 +47,24 @@ def result_type(dtype: DTypeLike, own: DType) -> DType:
         if native(np.dtype(dtype)) == native(own):
             return native(own)
     return _float_type(dtype)
+
+
+def pixel_value(name: str, given: float, dtype: DType) -> float:
+    """An argument that is to become a pixel."""
+    value = _arguments.any_number(name, given)
+    if dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            rounded = float(dtype.type(value))
+        if np.isfinite(rounded) or not np.isfinite(value):
+            return rounded
+    else:
+        low, high = value_range(dtype)
+        if low <= value <= high and value.is_integer() and int(value) == int(given):
+            return value
+    raise ValueError(
+        f"{name} must be a value that a {dtype.name} image can hold, got {given}; convert the image "
+        "to float64 to use it"
+    )
 
 
 def to_kernel_type(image: Array) -> Array:

@@ -51,7 +51,18 @@ def plane_sigma(plane: Array) -> float:
         finite = np.isfinite(blocks).all(axis=(1, 2))
         if np.count_nonzero(finite) >= min(4 * _FEWEST_CHOSEN, len(blocks) / 2):
             break
-    return blocks_sigma(_unclipped(blocks[finite])) if finite.any() else 0.0
+    blocks = blocks[finite]
+    return blocks_sigma(blocks[_is_usable(blocks)]) if len(blocks) else 0.0
+
+
+def mixed_sigmas(channels: Array, mixing: Array) -> list[float]:
+    """For each combination of finite channels that a row of ``mixing`` gives."""
+    if len(channels) == 1 or channels[0].size < 2:
+        return [plane_sigma(plane) for plane in channels]
+    blocks = np.stack([sample_blocks(plane, _BLOCK) for plane in channels])
+    votes = sum(_is_usable(own).astype(int) for own in blocks)
+    usable = blocks[:, votes >= np.quantile(votes, 0.75, method="lower")]
+    return [blocks_sigma(mixed) for mixed in np.einsum("ij,j...->i...", mixing, usable)]
 
 
 def sample_blocks(plane: Array, side: int) -> Array:
@@ -71,14 +82,14 @@ def _take(plane: Array, rows: Array, cols: Array) -> Array:
     return plane[np.ix_(rows, cols)]
 
 
-def _unclipped(blocks: Array) -> Array:
+def _is_usable(blocks: Array) -> Array:
     clipped = np.count_nonzero((blocks == blocks.min()) | (blocks == blocks.max()), axis=(1, 2))
     is_usable = clipped <= 1
     if np.count_nonzero(is_usable) < len(blocks) / 10:
         is_usable = clipped <= np.quantile(clipped, 0.1)
     # A painted-over area has no noise, but says nothing about the rest unless it is most of it.
     varies = is_usable & (blocks != blocks[:, :1, :1]).any(axis=(1, 2))
-    usable: Array = blocks[varies if 2 * varies.sum() > is_usable.sum() else is_usable]
+    usable: Array = varies if 2 * varies.sum() > is_usable.sum() else is_usable
     return usable
 
 

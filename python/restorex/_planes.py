@@ -1,7 +1,7 @@
 """The one path from a whole-image function's arguments to its work on each plane."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -39,6 +39,7 @@ class PlaneCall:
         self.shape = self.layout.shape
         self.threads = _arguments.thread_count(threads) or _core.get_num_threads()
         require_pixels(self.image)
+        self.image_type = _dtypes.native(self.image.dtype)
         usual = usual_float(self.image.dtype)
         self.result_type = usual if dtype is None else _dtypes.result_type(dtype, self.image.dtype)
         self.real = np.promote_types(usual, usual_float(self.result_type))
@@ -46,17 +47,17 @@ class PlaneCall:
             self.image = _dtypes.to_float64(self.image)
 
     def run(
-        self, method: Callable[[Array, Array, float], T], gain: float = 1.0
+        self, method: Callable[[Array, Array, float], T], gain: float | None = 1.0
     ) -> tuple[Array, list[T]]:
         """``method(plane, out, unit)`` gets the plane divided by ``unit``, and fills ``out``.
 
-        The result is that, times ``unit`` and ``gain``.
+        The result is that, times ``unit`` and ``gain``; with a gain of None, as it is.
         """
         result = np.empty(self.image.shape, self.result_type)
         chosen = []
-        for plane, target in zip(*map(self.layout.planes, (self.image, result)), strict=True):
+        for plane, target in self.planes(self.image, result):
             unit = self.unit_of(plane)
-            factor = unit * gain
+            factor = 1 if gain is None else unit * gain
             is_direct = result.dtype == self.real and abs(factor - 1) <= np.finfo(self.real).eps
             out = target if is_direct else np.empty(self.shape, self.real)
             chosen.append(method(plane if unit == 1 else plane.astype(float) / unit, out, unit))
@@ -64,9 +65,14 @@ class PlaneCall:
                 with np.errstate(over="ignore"):
                     np.multiply(out, factor, out=out, dtype=float, casting="same_kind")
                 target[...] = _dtypes.cast(out, result.dtype)
+        return result, chosen
+
+    def planes(self, *arrays: Array) -> Iterator[tuple[Array, ...]]:
+        """Matching planes of arrays of the image's shape, counted for the progress report."""
+        for planes in zip(*map(self.layout.planes, arrays), strict=True):
+            yield planes
             self.report(1)
             self._planes_done += 1
-        return result, chosen
 
     def report(self, fraction: float) -> None:
         """How much of the current plane is done."""

@@ -56,7 +56,7 @@ class WindowCall:
         self.layout = Layout(self.image.shape, channel_axis, axes)
         self.size = window_size(size)
         self.border = BORDERS[_arguments.choice("mode", mode, BORDERS)]
-        self.cval = _border_value(cval, self.image.dtype) if mode == "constant" else 0.0
+        self.cval = _dtypes.pixel_value("cval", cval, self.image.dtype) if mode == "constant" else 0.0
         self.threads = _arguments.thread_count(threads)
         self.out = out
         if out is not None:
@@ -150,23 +150,6 @@ def _run_batch(
     for index in np.ndindex(source.shape[:-3]):
         own = () if levels is None else (levels[index].tolist(),)
         kernel(source[index], target[index], *shared, *own)
-
-
-def _border_value(cval: float, dtype: _dtypes.DType) -> float:
-    value = _arguments.any_number("cval", cval)
-    if dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            rounded = float(dtype.type(value))
-        if np.isfinite(rounded) or not np.isfinite(value):
-            return rounded
-    else:
-        low, high = _dtypes.value_range(dtype)
-        if low <= value <= high and value.is_integer() and int(value) == int(cval):
-            return value
-    raise ValueError(
-        f"cval must be a value that a {dtype.name} image can hold, got {cval}; convert the image "
-        "to float64 to use it"
-    )
 
 
 def _check_out(out: Any, shape: tuple[int, ...]) -> None:

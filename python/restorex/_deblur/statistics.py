@@ -12,12 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._fourier.grid import Grid
+from .._fourier.taper import taper
 from .._optimise import minimise
 from .._types import Array
 from .blurs import Blur
 
 # Frequencies kept along half an axis: all low ones, and ever fewer of the high ones.
 _MOST_FREQUENCIES = 128
+# A longer taper leaks less, but overrates the centre, where photographs have most detail.
+_TAPERED_SHARE = 0.3
 # The natural logarithm of S falls by about this much per unit of that of the Laplacian's gain.
 _USUAL_SLOPE = 1.4
 _SLOPE_DOUBT = 0.3
@@ -40,7 +43,7 @@ def measure(plane: Array, blur: Blur, grid: Grid, wraps: bool) -> Spectrum:
     centred = np.subtract(plane, plane.mean(dtype=float), dtype=grid.real)
     gain = np.abs(blur.gains(grid).whole()) ** 2
     if not wraps:
-        rows, cols = map(_taper, plane.shape)
+        rows, cols = (taper(length, _TAPERED_SHARE) for length in plane.shape)
         centred *= rows[:, np.newaxis].astype(grid.real)
         centred *= cols.astype(grid.real)
         gain = _blend_neighbours(gain)
@@ -50,17 +53,12 @@ def measure(plane: Array, blur: Blur, grid: Grid, wraps: bool) -> Spectrum:
     return Spectrum(grid, power, gain)
 
 
-def _taper(length: int) -> Array:
-    window = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
-    scaled: Array = window / math.sqrt(np.mean(window**2))
-    return scaled
-
-
 def _blend_neighbours(gain: Array) -> Array:
     """The taper mixes each frequency with its neighbours, which fills in the zeros of H."""
     padded = np.pad(np.pad(gain, ((0, 0), (1, 1)), "wrap"), ((1, 1), (0, 0)), "edge")
-    padded = 4 * padded[1:-1] + padded[:-2] + padded[2:]
-    blended: Array = (4 * padded[:, 1:-1] + padded[:, :-2] + padded[:, 2:]) / 36
+    share = 1 / (16 * _TAPERED_SHARE - 10 * _TAPERED_SHARE**2)
+    padded = (1 - 2 * share) * padded[1:-1] + share * (padded[:-2] + padded[2:])
+    blended: Array = (1 - 2 * share) * padded[:, 1:-1] + share * (padded[:, :-2] + padded[:, 2:])
     return blended
 
 
@@ -144,6 +142,12 @@ class SceneModel:
         laplacian = self.bins.laplacian
         return math.sqrt(self.bins.share @ (laplacian * self.scene_power(laplacian)))
 
+    def restored_step(self) -> float:
+        """The same for what a Wiener filter recovers of it."""
+        scene = self.scene_power(self.bins.laplacian)
+        kept = self.bins.gain * scene / (self.bins.gain * scene + self.noise_variance)
+        return math.sqrt(self.bins.share @ (self.bins.laplacian * scene * kept))
+
 
 def fit_scene(spectrum: Spectrum, least_variance: float) -> SceneModel:
     """``least_variance`` is that of the pixels' rounding."""
@@ -153,11 +157,12 @@ def fit_scene(spectrum: Spectrum, least_variance: float) -> SceneModel:
     bins = _bin(spectrum)
     x = np.log(bins.laplacian)
     evidence = min(spectrum.grid.size / 2, _MOST_EVIDENCE)
-    # The law bends around the frequencies at which the image's power is best seen.
+
+    # Level and slope are sought at x = -2, mid-spectrum, where they hardly depend on each other.
     def model(parameters: Array) -> SceneModel:
         noise, level, slope, bend = parameters
         variance = least_variance + math.exp(min(noise, 200))
-        return SceneModel(bins, variance, level + slope * -2 - 4 * bend, slope + 4 * bend, bend)
+        return SceneModel(bins, variance, level - 2 * slope - 4 * bend, slope + 4 * bend, bend)
 
     def cost(parameters: Array) -> float:
         guess = model(parameters)

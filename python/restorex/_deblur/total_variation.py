@@ -13,13 +13,13 @@ from .call import Boundary, Chosen, Deconvolution, is_auto
 from .models import Psf
 from .statistics import SceneModel
 
+_WEIGHT_FACTOR = 1.7
 _RELAXATION = 1.7
 _MOST_STEPS = 300
 _CHECK_EVERY = 5
 # Steps end when the result moves by less than this share of the shrinkage threshold per step.
-_TOLERANCE = 0.002
-_THRESHOLD_PER_STEP = 0.5
-_STIFFNESS = 0.1
+_TOLERANCE = 0.003
+_THRESHOLD_PER_STEP = 0.3
 
 
 def tv_deconvolution(
@@ -63,8 +63,8 @@ def tv_deconvolution(
 
 
 def _automatic_weight(scene: SceneModel) -> float:
-    sigma = math.sqrt(scene.noise_variance)
-    return 0.25 * sigma * (sigma / scene.typical_step()) ** 0.5
+    """The weight that pulls on a typical gradient as hard as the best quadratic penalty does."""
+    return _WEIGHT_FACTOR * scene.best_strength(scene.bins.laplacian) * scene.restored_step()
 
 
 def _minimise(
@@ -79,8 +79,10 @@ def _minimise(
         out[...] = mean and mean / total
         return 0
     threshold = _THRESHOLD_PER_STEP * scene.typical_step()
-    stiffness = 1.0 if call.wraps else _STIFFNESS
-    ratio = max(weight / threshold, 1e-11) / stiffness
+    strength = max(weight / threshold, 1e-11)
+    # A soft tie between the blurred estimate and its copy lets the margin move in fewer steps.
+    stiffness = 1.0 if call.wraps else min(max(1.5 * math.sqrt(strength), 0.01), 0.4)
+    ratio = strength / stiffness
     terms = penalties.gradient(ratio).on(grid)
     fitted = observed.copy()
     if not call.wraps:

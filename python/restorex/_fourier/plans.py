@@ -21,6 +21,7 @@ _MOST_IDLE_BYTES = 64 * 1024 * 1024
 _LARGEST_FFTW_FACTOR = 43
 
 _idle: list["Plan"] = []
+_idle_bytes = 0
 # Held across a fork, so that no child inherits the planner in mid-work.
 _lock = threading.RLock()
 if hasattr(os, "register_at_fork"):
@@ -123,16 +124,20 @@ class Plan:
         return self
 
     def __exit__(self, *_: object) -> None:
+        global _idle_bytes
         with _lock:
             _idle.append(self)
-            while len(_idle) > _MOST_IDLE_PLANS or sum(p.bytes for p in _idle) > _MOST_IDLE_BYTES:
-                del _idle[0]
+            _idle_bytes += self.bytes
+            while len(_idle) > _MOST_IDLE_PLANS or _idle_bytes > _MOST_IDLE_BYTES:
+                _idle_bytes -= _idle.pop(0).bytes
 
 
 def borrow(kind: Kind, length: int, batch: int, real: DType) -> Plan:
+    global _idle_bytes
     key = kind, length, batch, real
     with _lock:
         for position in reversed(range(len(_idle))):
             if _idle[position].key == key:
+                _idle_bytes -= _idle[position].bytes
                 return _idle.pop(position)
         return Plan(key)

@@ -17,7 +17,7 @@ class Profile:
         self.kind = _arguments.choice("kind", kind, ("ideal", "butterworth", "gaussian"))
         self.order = _arguments.positive("order", order)
 
-    def low_pass(self, squared: Array, radius: float) -> Array:
+    def low_pass(self, squared: Array, radius: float | Array) -> Array:
         with np.errstate(over="ignore", under="ignore"):
             if self.kind == "ideal":
                 return (np.sqrt(squared) <= radius).astype(float)

@@ -1,0 +1,1 @@
+"""Noise models: drawing from them and fitting them."""

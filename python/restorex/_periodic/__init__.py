@@ -1,0 +1,1 @@
+"""Frequency filters, and the removal of periodic interference."""

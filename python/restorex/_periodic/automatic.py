@@ -1,0 +1,133 @@
+"""Finding and removing periodic interference without parameters."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .._fourier.grid import Grid
+from .._fourier.profiles import Profile
+from .._planes import PlaneCall
+from .._types import Array, Axes
+from .masks import notch_adjustment
+from .scan_lines import has_scan_lines, scan_lines
+from .search import search
+
+
+@dataclass(frozen=True)
+class Peak:
+    """Interference at ``(u, v)`` cycles per image, and at its mirror image ``(-u, -v)``.
+
+    ``amplitude`` is in the image's units. ``kind`` is ``"tone"`` for a pure sinusoid, ``"broad"``
+    for one that drifts or fades, and ``"lines"`` for irregular scan lines, which fill a whole
+    axis and are given by their strongest frequency.
+    """
+
+    u: float
+    v: float
+    amplitude: float
+    kind: Literal["tone", "broad", "lines"] = "tone"
+
+
+@dataclass(frozen=True)
+class PeriodicNoiseInfo:
+    """What `remove_periodic_noise` removed, as `find_periodic_noise` lists it."""
+
+    peaks: tuple[Peak, ...]
+
+
+def find_periodic_noise(
+    image: ArrayLike, *, channel_axis: int | None = None, axes: Axes = None, threads: int | None = None
+) -> list[Peak]:
+    """The peaks of periodic interference, strongest first, one for each mirror pair.
+
+    A peak counts if it stands far above the spectrum around it and is present over most of the
+    image. Nothing is found below 5 cycles per image, in images under 16 pixels a side, or unless
+    some amplitude reaches 2% of the image's standard deviation. Planes are searched one by one,
+    and a peak that several share is listed once.
+
+    Examples
+    --------
+    >>> image = rx.PeriodicNoise(frequencies=[(9.3, -20.6)], amplitude=5).sample((64, 64))
+    >>> [(round(p.u, 1), round(p.v, 1), round(p.amplitude)) for p in rx.find_periodic_noise(image)]
+    [(9.3, -20.6, 5)]
+    """
+    return list(_clear(PlaneCall(image, channel_axis, axes, None, threads))[1].peaks)
+
+
+def remove_periodic_noise(
+    image: ArrayLike,
+    *,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+) -> Any:
+    """Removes what `find_periodic_noise` finds; an image without any keeps its values.
+
+    Each sinusoid is fitted and subtracted, which leaves the scene's own share of that frequency.
+    Broad peaks and scan lines get a notch as well. With ``return_info`` the result is
+    ``(image, PeriodicNoiseInfo)``. The other arguments are those of `wiener_filter`.
+
+    Examples
+    --------
+    >>> image = 100 + rx.PeriodicNoise(frequencies=[(9.3, -20.6)], amplitude=5).sample((64, 64))
+    >>> np.unique(rx.remove_periodic_noise(image).round(1))
+    array([100.])
+    """
+    result, info = _clear(PlaneCall(image, channel_axis, axes, dtype, threads))
+    return (result, info) if return_info else result
+
+
+def _clear(call: PlaneCall) -> tuple[Array, PeriodicNoiseInfo]:
+    grid = Grid(call.shape, call.real, call.threads)
+    result, found = call.run(lambda plane, out, unit: _clear_plane(plane, out, unit, grid))
+    return result, PeriodicNoiseInfo(_merged(found))
+
+
+def _clear_plane(plane: Array, out: Array, unit: float, grid: Grid) -> list[Peak]:
+    mean = float(plane.mean(dtype=float))
+    found = search(np.subtract(plane, mean, dtype=grid.real, order="C"), grid)
+    rest, is_broad = found.residual, found.radii > 0
+    peaks = [
+        _peak(frequency, abs(phasor) * unit, "broad" if broad else "tone", grid)
+        for frequency, phasor, broad in zip(found.tones.frequencies, found.tones.phasors, is_broad, strict=True)
+    ]
+    if is_broad.any():
+        centres, radii = found.tones.frequencies[is_broad], found.radii[is_broad]
+        # A peak near Nyquist goes on at the spectrum's opposite edge.
+        shifts = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]) * grid.shape
+        centres = (centres[:, np.newaxis] + shifts).reshape(-1, 2)
+        # Gaussian, because the tails of many Butterworth notches would add up to dim the scene.
+        shape = Profile("gaussian", 1)
+        notches = notch_adjustment(grid, centres, 0.7 * radii.repeat(len(shifts)), shape, passes=False)
+        grid.filter(rest, notches, rest)
+    for axis, view in enumerate((rest, rest.T)):
+        if has_scan_lines(view):
+            pattern = scan_lines(view, grid.threads)
+            view -= pattern
+            strongest = np.argmax(np.abs(np.fft.rfft(pattern.mean(axis=1)))[1:]) + 1
+            frequency = np.roll([strongest, 0], axis)
+            peaks.append(_peak(frequency, math.sqrt(2) * float(pattern.std()) * unit, "lines", grid))
+    out[...] = rest + mean if peaks else plane
+    return peaks
+
+
+def _peak(frequency: Array, amplitude: float, kind: Any, grid: Grid) -> Peak:
+    """Of a mirror pair, the one with positive u, or on the v axis with positive v."""
+    u, v = (float((f + n / 2) % n - n / 2) for f, n in zip(frequency, grid.shape, strict=True))
+    sign = -1 if (v if abs(u) < 0.05 else u) < 0 else 1
+    return Peak(sign * u + 0.0, sign * v + 0.0, float(amplitude), kind)
+
+
+def _merged(by_plane: Iterable[list[Peak]]) -> tuple[Peak, ...]:
+    kept: list[Peak] = []
+    for peak in sorted((p for peaks in by_plane for p in peaks), key=lambda p: -p.amplitude):
+        gaps = (math.hypot(peak.u - s * p.u, peak.v - s * p.v) for p in kept for s in (1, -1))
+        if min(gaps, default=1) > 0.5:
+            kept.append(peak)
+    return tuple(kept)

@@ -1,0 +1,48 @@
+"""Scan lines of irregular strength, which fill a whole axis of the spectrum instead of a peak.
+
+A horizon does that too, but it is one row; scan lines show in most rows, from side to side.
+"""
+
+import math
+
+import numpy as np
+
+from .._mean_filters import arithmetic_mean_filter
+from .._order_filters import median_filter
+from .._types import Array
+
+_SEGMENTS = 8
+_SMALLEST_SIDE = 64
+# Of the signs of distant segments, beyond chance. Clean photographs stay under it.
+_AGREEMENT = 0.2
+# As a share of the image's standard deviation.
+_VISIBLE = 0.03
+_TALLEST_BAND = 21
+
+
+def has_scan_lines(plane: Array) -> bool:
+    """Along the rows."""
+    if min(plane.shape) < _SMALLEST_SIDE:
+        return False
+    starts = np.arange(_SEGMENTS) * plane.shape[1] // _SEGMENTS
+    profiles = np.add.reduceat(plane, starts, axis=1).astype(float) * _SEGMENTS / plane.shape[1]
+    bumps = np.diff(profiles, 2, axis=0) / math.sqrt(6)
+    signs = np.sign(bumps)
+    # Segments that do not touch; the better ones, as lines vanish where the picture is clipped.
+    agreement = np.sort((signs[:, :-2] * signs[:, 2:]).mean(axis=0))[-2]
+    strength = 1.4826 * np.median(np.abs(bumps), axis=0).max()
+    needed = _AGREEMENT + 2.5 / math.sqrt(len(signs))
+    return bool(agreement > needed and strength > _VISIBLE * plane[::4, ::4].std())
+
+
+def scan_lines(plane: Array, threads: int) -> Array:
+    """What changes quickly down the image and slowly across it: a notch along the axis.
+
+    The median and the clipping keep the scene's own edges out of it.
+    """
+    detail = plane - median_filter(plane, (_TALLEST_BAND, 1), threads=threads)
+    limit = 4 * float(np.quantile(np.abs(detail[:, ::8]), 0.75))
+    np.clip(detail, -limit, limit, out=detail)
+    for _ in range(2):
+        detail = arithmetic_mean_filter(detail, (1, plane.shape[1] // 24 * 2 + 1), threads=threads)
+    return detail

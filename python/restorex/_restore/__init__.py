@@ -1,0 +1,1 @@
+"""Restoration that needs no parameters."""

@@ -1,0 +1,189 @@
+"""Finds out what is wrong with an image, and calls what mends it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments, _dtypes
+from .._arrays import Layout, real_array
+from .._deblur.blurs import as_blur
+from .._deblur.models import Psf
+from .._deblur.total_variation import tv_deconvolution
+from .._periodic.automatic import Peak, remove_periodic_noise
+from .._types import Array, Axes, Progress
+from .gaussian import remove_gaussian_noise
+from .impulses import remove_impulse_noise
+from .noise_under_impulses import noise_sigma
+
+# Noise under this share of the image's range is the grain of any photograph, and is left.
+_VISIBLE_NOISE = 0.015
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    function.__name__: function
+    for function in (remove_impulse_noise, remove_periodic_noise, remove_gaussian_noise, tv_deconvolution)
+}
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """What `diagnose` found.
+
+    ``sigma`` is the level of white noise once impulses and interference are gone. ``pepper`` and
+    ``salt`` are the shares of pixels hit, and ``missing`` the share that is not finite. ``peaks``
+    are those of `find_periodic_noise`.
+    """
+
+    sigma: float
+    pepper: float
+    salt: float
+    peaks: list[Peak]
+    missing: float = 0.0
+
+    def __str__(self) -> str:
+        has_impulses = self.pepper or self.salt
+        lines = [
+            f"white noise:     sigma {self.sigma:.3g}",
+            "impulses:        " + (f"{100 * self.pepper:.3g}% pepper, {100 * self.salt:.3g}% salt" if has_impulses else "none"),
+            *([f"not finite:      {100 * self.missing:.3g}% of the pixels"] if self.missing else []),
+            f"periodic peaks:  {len(self.peaks) or 'none'}",
+            *(f"  u {p.u:8.2f}  v {p.v:8.2f}  amplitude {p.amplitude:.3g} ({p.kind})" for p in self.peaks[:8]),
+            *([f"  and {len(self.peaks) - 8} weaker"] if len(self.peaks) > 8 else []),
+        ]
+        return "\n".join(lines)
+
+
+class Step(NamedTuple):
+    """One call that `restore` made: ``getattr(rx, name)(image, **kwargs)``.
+
+    ``step(image)`` makes it again, and ``str(step)`` spells it out.
+    """
+
+    name: str
+    kwargs: Mapping[str, Any]
+
+    def __call__(self, image: ArrayLike) -> Array:
+        return np.asarray(_FUNCTIONS[self.name](image, **self.kwargs))
+
+    def __str__(self) -> str:
+        shown = (f"{key}={key if key == 'psf' else repr(value)}" for key, value in self.kwargs.items())
+        return f"rx.{self.name}({', '.join(['image', *shown])})"
+
+
+@dataclass(frozen=True)
+class RestoreInfo:
+    """What `restore` found, and the calls that give the same image when made in turn."""
+
+    diagnosis: Diagnosis
+    steps: tuple[Step, ...]
+
+
+def diagnose(
+    image: ArrayLike, *, channel_axis: int | None = None, axes: Axes = None, threads: int | None = None
+) -> Diagnosis:
+    """Measures white noise, salt and pepper, and periodic interference. Blur is not measured.
+
+    For colour or a stack, the figures are taken over all planes.
+
+    Examples
+    --------
+    >>> noisy = rx.add_noise(np.full((200, 200), 99, np.uint8), rx.ImpulseNoise(salt=0.1), rng=0)
+    >>> report = rx.diagnose(noisy)
+    >>> report.sigma, report.pepper, round(report.salt, 1), report.peaks
+    (0.0, 0.0, 0.1, [])
+    """
+    return _Restoration(image, channel_axis, axes, threads, None).diagnosis
+
+
+def restore(
+    image: ArrayLike,
+    psf: Psf | None = None,
+    *,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Any:
+    """Removes what `diagnose` finds: impulses, then interference, then noise or, given ``psf``, blur.
+
+    White noise under 1.5% of the image's range is left, so a clean image comes back all but
+    unchanged; `remove_gaussian_noise` removes any level. ``psf`` is as in `wiener_filter`, and
+    ends the work with `tv_deconvolution`. The result has the image's dtype. With ``return_info``
+    it is ``(image, RestoreInfo)``. ``progress`` is called with the fraction done.
+
+    Examples
+    --------
+    >>> noisy = rx.add_noise(np.full((64, 64), 99, np.uint8), rx.ImpulseNoise(salt=0.1), rng=0)
+    >>> restored, info = rx.restore(noisy, return_info=True)
+    >>> print(np.unique(restored), *info.steps)
+    [99] rx.remove_impulse_noise(image)
+    """
+    array = real_array(image)
+    if psf is not None:
+        as_blur(psf, Layout(array.shape, channel_axis, axes).shape)
+    work = _Restoration(array, channel_axis, axes, threads, progress)
+    if psf is not None:
+        work.finish(tv_deconvolution, psf=psf, **work.own_type)
+    elif work.is_noisy():
+        # Rebuilt pixels hide some of the noise from the denoiser's own estimate.
+        work.finish(remove_gaussian_noise, **({"sigma": work.diagnosis.sigma} if work.was_filled else {}))
+    work.progress(1.0)
+    return (work.image, RestoreInfo(work.diagnosis, tuple(work.steps))) if return_info else work.image
+
+
+class _Restoration:
+    """Each fault hides the next, so diagnosis removes them as it goes."""
+
+    def __init__(
+        self, image: ArrayLike, channel_axis: int | None, axes: Axes, threads: int | None, progress: Progress | None
+    ) -> None:
+        original = real_array(image)
+        self.progress = _arguments.callback("progress", progress)
+        self.layout = Layout(original.shape, channel_axis, axes)
+        given = {"channel_axis": channel_axis, "axes": axes}
+        self.where: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+        self.threads = threads
+        self.own_type = {"dtype": _dtypes.native(original.dtype).name}
+        self.steps: list[Step] = []
+
+        self.image, impulses = self._call(remove_impulse_noise, original, progress=self._part(0, 0.25))
+        self.was_filled = bool(impulses.mask.any())
+        if self.was_filled:
+            self._record(remove_impulse_noise)
+        cleared, periodic = self._call(remove_periodic_noise, self.image, **self.own_type)
+        # A drawing in two levels, such as a checkerboard, is its own pattern.
+        self.is_binary = bool(np.isin(self.image, (self.image.min(), self.image.max())).all())
+        peaks = [] if self.is_binary else list(periodic.peaks)
+        if peaks:
+            self.image = cleared
+            self._record(remove_periodic_noise, **self.own_type)
+        self.progress(0.4)
+        sigmas = list(map(noise_sigma, *map(self.layout.planes, (self.image, impulses.mask))))
+        self.diagnosis = Diagnosis(
+            math.hypot(*sigmas) / math.sqrt(len(sigmas)),
+            float(np.mean(impulses.pepper)),
+            float(np.mean(impulses.salt)),
+            peaks,
+            float(np.mean(~np.isfinite(original))),
+        )
+
+    def is_noisy(self) -> bool:
+        sample = self.image.ravel()[:: 1 + self.image.size // 200000].astype(float)
+        low, high = np.quantile(sample, (0.001, 0.999))
+        return not self.is_binary and bool(self.diagnosis.sigma > _VISIBLE_NOISE * (high - low))
+
+    def finish(self, function: Callable[..., Any], **arguments: Any) -> None:
+        self.image, _ = self._call(function, self.image, progress=self._part(0.4, 1), **arguments)
+        self._record(function, **arguments)
+
+    def _call(self, function: Callable[..., Any], image: Array, **arguments: Any) -> Any:
+        return function(image, **arguments, **self.where, threads=self.threads, return_info=True)
+
+    def _record(self, function: Callable[..., Any], **arguments: Any) -> None:
+        self.steps.append(Step(function.__name__, arguments | self.where))
+
+    def _part(self, start: float, end: float) -> Progress:
+        return lambda fraction: self.progress(start + fraction * (end - start))

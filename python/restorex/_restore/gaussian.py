@@ -1,0 +1,100 @@
+"""Removal of Gaussian noise."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments, _core, _dtypes
+from .._arrays import require_finite
+from .._noise_level import dct_matrix, mixed_sigmas
+from .._planes import PlaneCall, largest_magnitude
+from .._types import Array, Axes, Progress
+
+_THRESHOLD = 2.6
+# A result depends on pixels this far away: two passes of 8 x 8 blocks.
+_REACH = 14
+_BAND_PIXELS = 1 << 21
+
+
+@dataclass(frozen=True)
+class GaussianNoiseInfo:
+    """The noise level that `remove_gaussian_noise` used; an array for a stack of images."""
+
+    sigma: float | Array
+
+
+def remove_gaussian_noise(
+    image: ArrayLike,
+    sigma: float | None = None,
+    *,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Any:
+    """Removes white noise by shrinking the DCT of every 8 x 8 block, in two passes.
+
+    ``sigma`` is the noise's standard deviation in the image's units, and is estimated by default.
+    The channels of ``channel_axis`` are taken to show one scene, and are decorrelated first;
+    the planes of any other axis are treated on their own. The result has the image's dtype.
+    With ``return_info`` it is ``(image, GaussianNoiseInfo)``. ``progress`` is called with the
+    fraction done.
+
+    Examples
+    --------
+    >>> noisy = rx.add_noise(np.full((64, 64), 100.0), rx.GaussianNoise(sigma=10), rng=0)
+    >>> bool(rx.remove_gaussian_noise(noisy).std() < 2)
+    True
+    """
+    call = PlaneCall(image, channel_axis, axes, None, threads, progress)
+    if sigma is not None:
+        sigma = _arguments.number("sigma", sigma, 0)
+    require_finite(call.image)
+    result = np.empty(call.image.shape, call.image_type)
+    sources, targets = (_channels_first(call, array) for array in (call.image, result))
+    used = np.empty(sources.shape[:-3])
+    for done, index in enumerate(np.ndindex(used.shape)):
+        channels = sources[index]
+        mixing = dct_matrix(len(channels))
+        sigmas = mixed_sigmas(channels, mixing) if sigma is None else [sigma] * len(channels)
+        used[index] = np.hypot.reduce(sigmas) / np.sqrt(len(sigmas))
+        height = max(256, _BAND_PIXELS // channels[:, 0].size)
+        for top in range(0, call.shape[0], height):
+            start, stop = max(top - _REACH, 0), min(top + height, call.shape[0])
+            band = _denoise(channels[:, start : stop + _REACH], mixing, sigmas, call)
+            targets[index][:, top:stop] = _dtypes.cast(band[:, top - start : stop - start], result.dtype)
+            call.progress((done + stop / call.shape[0]) / used.size)
+    return (result, GaussianNoiseInfo(used if used.ndim else used.item())) if return_info else result
+
+
+def _channels_first(call: PlaneCall, array: Array) -> Array:
+    """A view that ends in (channels, rows, cols)."""
+    layout = call.layout
+    if layout.channel_axis is None:
+        return layout.stack(array)[..., np.newaxis, :, :]
+    return np.moveaxis(array, (layout.channel_axis, *layout.axes), (-3, -2, -1))
+
+
+def _denoise(channels: Array, mixing: Array, sigmas: list[float], call: PlaneCall) -> Array:
+    """Only the change is mixed back, so what needs none stays exact."""
+    if len(channels) == 1:
+        return _shrink(_dtypes.to_kernel_type(channels[0]), sigmas[0], call.threads)[np.newaxis]
+    mixing = mixing.astype(call.real)
+    changes = np.einsum("ij,jrc->irc", mixing, channels.astype(call.real, order="C"))
+    for plane, sigma in zip(changes, sigmas, strict=True):
+        np.subtract(_shrink(plane, sigma, call.threads), plane, out=plane)
+    return np.asarray(channels + np.einsum("ji,jrc->irc", mixing, changes))
+
+
+def _shrink(plane: Array, sigma: float, threads: int) -> Array:
+    limits = np.finfo(np.float64 if plane.dtype == np.float64 else np.float32)
+    peak = largest_magnitude(plane)
+    # Such noise is below every pixel's rounding, and dividing by it could overflow.
+    if sigma <= max(peak / float(limits.max) * 1e3, float(limits.tiny)):
+        return plane
+    out = np.empty(plane.shape, plane.dtype)
+    _core.shrink_dct(plane, out, min(sigma, float(limits.max)), _THRESHOLD, True, threads)
+    return out

@@ -1,0 +1,161 @@
+"""Tells salt and pepper from what really is white or black."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._mean_filters import arithmetic_mean_filter
+from .._order_filters import maximum_filter
+from .._types import Array
+
+_WINDOWS = (3, 5, 7, 11, 17, 27, 43, 63)
+# The chance that noise alone looks like a real area, per pixel and window.
+_FALSE_ALARM = 1e-5
+_FEWEST_WITNESSES = 300
+_MOST_SAMPLED_PIXELS = 1 << 19
+_BAND = 64
+# Neighbours, nearest first.
+_AROUND = ((0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
+
+
+@dataclass(frozen=True)
+class Impulses:
+    """The two levels, and the chance that a pixel was set to each."""
+
+    low: float
+    high: float
+    pepper: float
+    salt: float
+
+
+def measure(plane: Array) -> Impulses:
+    """``plane`` may hold NaN, but no infinity."""
+    sample = _sample(plane).astype(float)
+    low, high = float(np.fmin.reduce(plane, None)), float(np.fmax.reduce(plane, None))
+    if not low < high or plane.size < 9:
+        return Impulses(low, high, 0, 0)
+    if plane.dtype.kind == "f":
+        low, high = _piles(sample, low, high)
+    is_good = (sample != low) & (sample != high) & ~np.isnan(sample)
+    scene = _local_means(sample, is_good)
+    pepper = _density(sample, low, is_good, scene)
+    salt = _density(-sample, -high, is_good, -scene)
+    if pepper + salt > 0.98:
+        return Impulses(low, high, 0, 0)
+    return Impulses(low, high, pepper, salt)
+
+
+def _sample(plane: Array) -> Array:
+    """Bands of rows, spread over a large image."""
+    bands = max(1, _MOST_SAMPLED_PIXELS // (_BAND * plane.shape[1]))
+    if len(plane) <= bands * _BAND:
+        return plane
+    starts = np.linspace(0, len(plane) - _BAND, bands + 2, dtype=int)[1:-1]
+    return np.concatenate([plane[start : start + _BAND] for start in starts])
+
+
+def _piles(sample: Array, low: float, high: float) -> tuple[float, float]:
+    """Unclipped noise can reach past the impulses; then they show as the only repeated values."""
+    levels, counts = np.unique(sample.ravel()[:: 1 + sample.size // 50000], return_counts=True, equal_nan=False)
+    piles = levels[counts >= max(10, counts.sum() / 1000)]
+    if not 1 <= len(piles) <= 2 or np.count_nonzero(counts == 1) < 0.8 * len(levels):
+        return low, high
+    middle = np.nanmedian(levels)
+    return float(piles[0]) if piles[0] < middle else low, float(piles[-1]) if piles[-1] > middle else high
+
+
+def _local_means(sample: Array, is_good: Array) -> Array:
+    """Of the good pixels around each one, itself left out; NaN if there are none."""
+    side = 5 if is_good.mean() > 0.3 else 11
+    values = np.where(is_good, sample, 0)
+    total, count = (side * side * arithmetic_mean_filter(x, side, mode="constant", dtype=float) - x for x in (values, is_good))
+    return np.asarray(total / np.where(count > 0.5, count, np.nan))
+
+
+def _density(sample: Array, level: float, is_good: Array, scene: Array) -> float:
+    """The share of pixels at the low ``level``, where the scene cannot have put them there."""
+    is_hit = sample == level
+    witnesses = _away_from(is_hit)
+    known = scene[witnesses & ~np.isnan(scene)]
+    if known.size:
+        # In the brighter half, a clipped tail of ordinary noise is not mistaken for pepper ...
+        middle = np.median(known[:: 1 + known.size // 20000])
+        witnesses &= ~(scene < middle - 1e-9 * abs(middle - level))
+        # ... or else it shows by the many values just above the level.
+        is_close = is_good & (sample < level + (middle - level) / 4)
+        close, hits = (np.count_nonzero(witnesses & x) for x in (is_close, is_hit))
+        if hits <= 2 * close:
+            return 0.0
+        if not is_hit.sum() > 20 and not _stand_out(sample, is_hit & witnesses, is_good, scene):
+            return 0.0
+    return float(np.count_nonzero(witnesses & is_hit) / max(np.count_nonzero(witnesses), 1))
+
+
+def _stand_out(sample: Array, is_hit: Array, is_good: Array, scene: Array) -> bool:
+    """A few pixels at an extreme are impulses only if nothing else is nearly as far out."""
+    deviation = np.nan_to_num(np.abs(sample - scene))
+    return bool(np.median(deviation[is_hit]) > 1.5 * np.quantile(deviation[is_good], 0.999))
+
+
+def _away_from(is_hit: Array) -> Array:
+    """Pixels with as many neighbours not hit as leaves enough of them.
+
+    Noise hits each pixel independently, so these are a fair sample of it that leaves out the
+    areas and lines which really are at that level.
+    """
+    rows, cols = is_hit.shape
+    is_free, chosen = np.pad(~is_hit, 1, constant_values=True), np.ones_like(is_hit)
+    for used, (down, right) in enumerate(_AROUND):
+        fewer = chosen & is_free[1 + down : 1 + down + rows, 1 + right : 1 + right + cols]
+        if used and np.count_nonzero(fewer) < min(max(_FEWEST_WITNESSES, is_hit.size / 20), is_hit.size / 4):
+            break
+        chosen = fewer
+    return chosen
+
+
+def locate(plane: Array, impulses: Impulses, threads: int) -> Array:
+    is_bad = np.zeros(plane.shape, bool)
+    is_low, is_high = plane == impulses.low, plane == impulses.high
+    spared = 1 - impulses.pepper - impulses.salt
+    for is_hit, density in ((is_low, impulses.pepper), (is_high, impulses.salt)):
+        if density > 0:
+            is_bad |= is_hit & ~_is_real(is_hit, ~(is_low | is_high), density, spared, threads)
+    return is_bad
+
+
+def _is_real(is_hit: Array, is_good: Array, density: float, spared: float, threads: int) -> Array:
+    """Where more pixels are at the level than noise explains, in the smallest window that can tell."""
+
+    def count(mask: Array, side: int) -> Array:
+        share = arithmetic_mean_filter(mask.view(np.uint8), side, mode="mirror", dtype=np.float32, threads=threads)
+        return np.asarray(share * (side * side) + 0.5)
+
+    is_real = np.zeros_like(is_hit)
+    for side in _WINDOWS:
+        n = side * side
+        least = 1 + _unlikely_count(n - 1, density)
+        # At a straight edge, a real area fills half of the window.
+        at_edge = n * (density + spared / 2)
+        if least <= n * (density + spared) + 0.5:
+            hits = count(is_hit, side)
+            is_real |= hits >= (least if side <= 5 else max(least, at_edge))
+            # A window without any ordinary pixel lies inside the area, up to its corners.
+            is_inside = (hits >= max(least, n * (density + 0.85 * spared))) & ~maximum_filter(is_good, side, threads=threads)
+            is_real |= maximum_filter(is_inside, side, threads=threads)
+        if least <= at_edge and side >= 5:
+            break
+    if density < 0.15:
+        is_real &= count(is_hit, 3) >= 2
+    return is_real
+
+
+def _unlikely_count(trials: int, chance: float) -> int:
+    """The least count that a binomial reaches with a chance below the false-alarm rate."""
+    tail = 0.0
+    for count in range(trials, 0, -1):
+        ways = math.lgamma(trials + 1) - math.lgamma(count + 1) - math.lgamma(trials - count + 1)
+        tail += math.exp(ways + count * math.log(chance) + (trials - count) * math.log1p(-chance))
+        if tail > _FALSE_ALARM:
+            return count + 1
+    return 1

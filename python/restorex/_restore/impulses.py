@@ -1,0 +1,103 @@
+"""Removal of salt and pepper, and of known bad pixels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _dtypes
+from .._arrays import Layout, real_array
+from .._planes import PlaneCall
+from .._types import Array, Axes, Progress
+from . import impulse_detection
+from .inpainting import inpaint
+
+
+@dataclass(frozen=True, eq=False)
+class ImpulseNoiseInfo:
+    """What `remove_impulse_noise` did.
+
+    ``mask`` marks the pixels that it rebuilt. ``pepper`` and ``salt`` are the estimated chances of
+    a hit, one per plane for a batch, and 0 if a mask was given.
+    """
+
+    mask: Array
+    pepper: float | Array
+    salt: float | Array
+
+
+def remove_impulse_noise(
+    image: ArrayLike,
+    *,
+    mask: ArrayLike | None = None,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Any:
+    """Rebuilds salt and pepper from its surroundings, and leaves all other pixels bit for bit.
+
+    Impulses are pixels at the image's lowest or highest value that are scattered as noise is; areas
+    that really are black or white stay so. Densities of up to 95% work.
+
+    Parameters
+    ----------
+    image
+        Of any real type, which the result keeps. NaN and infinity always count as bad.
+    mask
+        True or non-zero at the bad pixels, in the image's shape or that of one plane. Nothing is
+        searched for then.
+    channel_axis, axes, threads
+        As in `median_filter`.
+    return_info
+        Also return an `ImpulseNoiseInfo`.
+    progress
+        Called with the fraction done.
+
+    Examples
+    --------
+    >>> image = np.full((20, 20), 90, np.uint8)
+    >>> noisy = rx.add_noise(image, rx.ImpulseNoise(pepper=0.2, salt=0.2), rng=0)
+    >>> np.unique(rx.remove_impulse_noise(noisy))
+    array([90], dtype=uint8)
+    """
+    original = real_array(image)
+    call = PlaneCall(original, channel_axis, axes, None, threads, progress)
+    result = original.astype(_dtypes.native(original.dtype))
+    marked = np.zeros(result.shape, bool) if mask is None else _full_mask(mask, result.shape, call.layout)
+    if result.dtype.kind == "f":
+        marked |= ~np.isfinite(result)
+    densities = []
+    for plane, is_bad, out in call.planes(call.image, marked, result):
+        if is_bad.all():
+            raise ValueError("every pixel of a plane is masked or not finite, so none is left to rebuild it from")
+        found = impulse_detection.Impulses(0, 0, 0, 0)
+        if mask is None:
+            found = measure_impulses(plane)
+            is_bad |= impulse_detection.locate(plane, found, call.threads)
+            if is_bad.all():  # Two levels only, and too little of either to tell scene from noise.
+                is_bad[...] = ~np.isfinite(plane)
+        if is_bad.any():
+            values = inpaint(plane, is_bad, call.threads, call.report)
+            if mask is None and np.isin(plane[~is_bad], (found.low, found.high)).all():
+                values = np.where(values < found.low / 2 + found.high / 2, found.low, found.high)
+            out[is_bad] = _dtypes.cast(values, result.dtype)
+        densities.append((found.pepper, found.salt))
+    info = ImpulseNoiseInfo(marked, *map(call.per_plane, zip(*densities, strict=True)))
+    return (result, info) if return_info else result
+
+
+def measure_impulses(plane: Array) -> impulse_detection.Impulses:
+    is_float = plane.dtype.kind == "f"
+    return impulse_detection.measure(np.where(np.isinf(plane), np.nan, plane) if is_float else plane)
+
+
+def _full_mask(mask: ArrayLike, shape: tuple[int, ...], layout: Layout) -> Array:
+    given = real_array(mask, "mask") != 0
+    if given.shape not in (shape, layout.shape):
+        raise ValueError(f"mask must have the shape {shape} of the image, or of one plane, got {given.shape}")
+    full = np.empty(shape, bool)
+    (full if given.shape == shape else layout.stack(full))[...] = given
+    return full

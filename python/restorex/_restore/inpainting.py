@@ -1,0 +1,59 @@
+"""Rebuilds missing pixels: smoothly first, and then so that edges and texture carry on."""
+
+import math
+
+import numpy as np
+
+from .. import _core
+from .._types import Array, Progress
+
+_TENSION = 0.3
+_STEPS = 16
+_PASSES = 8
+# In units of the image's standard deviation.
+_FIRST_THRESHOLD, _LAST_THRESHOLD = 0.8, 0.15
+_OVERSHOOT = 1.6
+
+
+def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Array:
+    """The values for the bad pixels, in float64 and within the range of the others."""
+    known = plane[~is_bad]
+    low, high = float(known.min()), float(known.max())
+    if low == high:
+        return np.full(plane.size - known.size, low)
+    # Quantiles, so that a few bright stars do not set the scale for the whole sky.
+    first, centre, last = np.quantile(known[:: 1 + known.size // 50000].astype(float), (0.02, 0.5, 0.98))
+    unit = max(last / 3.5 - first / 3.5, (high / 2 - low / 2) * 1e-9) if last > first else high / 4 - low / 4
+    values = np.where(is_bad, centre, plane)
+    values = ((values - centre) / unit).astype(np.float32, order="C")
+    values = _smooth_fill(values, np.ascontiguousarray(is_bad), threads)
+    spare, weight = np.empty_like(values), is_bad * np.float32(_OVERSHOOT)
+    for done, threshold in enumerate(np.geomspace(_FIRST_THRESHOLD, _LAST_THRESHOLD, _PASSES)):
+        _core.shrink_dct(values, spare, 1.0, threshold, False, threads)
+        spare -= values
+        spare *= weight
+        values += spare
+        report((done + 1) / _PASSES)
+    return np.asarray(np.clip(values[is_bad].astype(float) * unit + centre, low, high))
+
+
+def _smooth_fill(values: Array, is_bad: Array, threads: int) -> Array:
+    """A thin plate through the good pixels, started from the same at half the resolution.
+
+    Bad pixels must hold 0.
+    """
+    rows, cols = values.shape
+    if not is_bad.any():
+        return values
+
+    def halved(array: Array) -> Array:
+        even = np.pad(array, ((0, rows % 2), (0, cols % 2)))
+        pairs = even[::2] + even[1::2]
+        return np.asarray(pairs[:, ::2] + pairs[:, 1::2])
+
+    counts = halved((~is_bad).view(np.uint8))
+    coarse = _smooth_fill(halved(values) / np.maximum(counts, 1), counts == 0, threads)
+    values += coarse.repeat(2, axis=0).repeat(2, axis=1)[:rows, :cols] * is_bad
+    steps = round(_STEPS / math.sqrt(max(1 - is_bad.mean(), 0.05)))
+    _core.fill_smoothly(values, np.empty_like(values), is_bad.view(np.uint8), steps, _TENSION, threads)
+    return values
