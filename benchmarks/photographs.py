@@ -5,9 +5,10 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from inputs import Array
 from PIL import Image
 from skimage import color, data
+
+from inputs import Array
 
 
 def outside_folder() -> Path | None:

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import Case, Figure, best_times, ratio
-from inputs import Array, photograph, salt_and_pepper
 
 import restorex as rx
+from harness import Case, Figure, best_times, ratio
+from inputs import Array, photograph, salt_and_pepper
 
 Filter = Callable[..., Array]
 SIZED: dict[str, Filter] = {
@@ -81,7 +81,8 @@ print(status("VmHWM") - before)""")
 
 def memory_growth(size: int) -> Figure:
     short, tall = (
-        extra_memory(f"rx.median_filter(image, {size})", rows) - rows / 128 for rows in (2048, 20480)
+        extra_memory(f"rx.median_filter(image, {size})", rows) - rows / 128
+        for rows in (2048, 20480)
     )
     return Figure(tall - short, f"{short:.1f} MB, then {tall:.1f} MB beyond input and output")
 
@@ -91,7 +92,9 @@ def cases() -> Iterator[Case]:
     for name, apply in SIZED.items():
         for dtype, size in (("uint8", 3), ("uint8", 31), ("float32", 7), ("float32", 31)):
             yield Case(
-                f"RGB / planes: {name} {dtype} {size}", partial(colour, apply, dtype, size), at_most=1.5
+                f"RGB / planes: {name} {dtype} {size}",
+                partial(colour, apply, dtype, size),
+                at_most=1.5,
             )
     for dtype in ("uint8", "uint16", "float32"):
         for shape, size in (((2, 2), 3), ((4, 4), 5), ((3, 5), 5), ((6, 6), 7), ((1, 49), 7), ((5, 9), 7), ((9, 9), 11), ((16, 16), 15), ((20, 45), 31)):  # fmt: skip
@@ -122,4 +125,6 @@ def cases() -> Iterator[Case]:
         measure = partial(first_call, f"rx.median_filter(image, {size})")
         yield Case(f"first call, ms over twice: median {size}", measure, at_most=50)
         if sys.platform == "linux":
-            yield Case(f"MB more at 10 times the height: median {size}", partial(memory_growth, size))
+            yield Case(
+                f"MB more at 10 times the height: median {size}", partial(memory_growth, size)
+            )

@@ -6,11 +6,11 @@ from functools import partial
 import cv2
 import diplib
 import numpy as np
-from harness import Call, Case, Figure, best_times
-from inputs import Array, photograph, salt_and_pepper
 from scipy import signal
 
 import restorex as rx
+from harness import Call, Case, Figure, best_times
+from inputs import Array, photograph, salt_and_pepper
 
 TYPES = ("uint8", "uint16", "float32")
 MEDIAN_SIZES = (3, 5, 7, 11, 15, 31)

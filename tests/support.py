@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 from PIL import Image
-from reference import PAD_MODES
 
 import restorex as rx
+from reference import PAD_MODES
 
 ROOT = Path(__file__).parent.parent
 KERNEL_TYPES = ["uint8", "uint16", "int16", "float32", "float64"]
@@ -76,7 +76,11 @@ def window_cases(draw, *, types=KERNEL_TYPES, signed=True, nans=True, longest=12
     if draw(st.booleans()):
         image = np.asfortranarray(image[::-1])[::-1]
     side = st.integers(1, longest)
-    return image, draw(st.sampled_from([3, 5, 7]).map(lambda k: (k, k)) | st.tuples(side, side)), border
+    return (
+        image,
+        draw(st.sampled_from([3, 5, 7]).map(lambda k: (k, k)) | st.tuples(side, side)),
+        border,
+    )
 
 
 def assert_same(actual, expected):

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-import reference
 from hypothesis import given
 from hypothesis import strategies as st
-from support import KERNEL_TYPES, assert_rounded, assert_same, each, random_image, window_cases
 
+import reference
 import restorex as rx
+from support import KERNEL_TYPES, assert_rounded, assert_same, each, random_image, window_cases
 
 pytestmark = pytest.mark.kernel
 

@@ -1,9 +1,9 @@
 import doctest
 
 import numpy as np
-from support import each
 
 import restorex as rx
+from support import each
 
 
 @each("name", rx.__all__)

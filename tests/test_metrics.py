@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from skimage import metrics
-from support import assert_same, each, random_image
 
 import restorex as rx
+from support import assert_same, each, random_image
 
 
 @each("dtype", ["uint8", "uint16"])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from skimage import data
-from support import each
 
 import restorex as rx
+from support import each
 
 
 @each("sigma", [5, 10, 25, 50])

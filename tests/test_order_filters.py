@@ -2,10 +2,12 @@ import warnings
 
 import numpy as np
 import pytest
-import reference
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
+
+import reference
+import restorex as rx
 from support import (
     KERNEL_TYPES,
     MODES,
@@ -15,8 +17,6 @@ from support import (
     random_image,
     window_cases,
 )
-
-import restorex as rx
 
 pytestmark = pytest.mark.kernel
 

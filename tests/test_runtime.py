@@ -6,9 +6,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import ROOT, WINDOW_FILTERS, assert_same, each, random_image, run_python
 
 import restorex as rx
+from support import ROOT, WINDOW_FILTERS, assert_same, each, random_image, run_python
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's interfaces")
 BUILD = rx.build_info()

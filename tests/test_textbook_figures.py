@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-import reference
-from support import assert_same, outside_data, read_grey, textbook
 
+import reference
 import restorex as rx
+from support import assert_same, outside_data, read_grey, textbook
 
 
 def board_error(image):

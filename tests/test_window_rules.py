@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+
+import restorex as rx
 from support import (
     AVERAGING_FILTERS,
     KERNEL_TYPES,
@@ -11,8 +13,6 @@ from support import (
     each,
     random_image,
 )
-
-import restorex as rx
 
 every_filter = each("apply", WINDOW_FILTERS)
 
@@ -78,7 +78,13 @@ def test_any_memory_layout(rng, apply):
     image = random_image(rng, (20, 90), "uint16")
     unaligned = np.frombuffer(b"\0" + image.tobytes(), "uint16", offset=1).reshape(image.shape)
     spaced = np.repeat(image, 2, axis=1)[:, ::2]
-    for view in (image.astype(">u2"), image.T.copy().T, image[::-1].copy()[::-1], unaligned, spaced):
+    for view in (
+        image.astype(">u2"),
+        image.T.copy().T,
+        image[::-1].copy()[::-1],
+        unaligned,
+        spaced,
+    ):
         assert_same(apply(view), apply(image))
 
 

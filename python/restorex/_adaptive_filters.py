@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arguments, _core
-from ._arrays import Layout, real_array
+from ._arrays import given_levels
 from ._flat_region import DEFAULT_SIDE, flattest_bounds
 from ._noise_level import plane_sigma
 from ._types import Array, Axes, Bounds, Mode, Region, Size
@@ -94,7 +94,7 @@ def adaptive_local_filter(
     if noise_variance is None:
         noise = np.square([plane_sigma(plane) for plane in call.layout.planes(call.image)])
     else:
-        noise = _given_levels("noise_variance", noise_variance, call.layout)
+        noise = given_levels("noise_variance", noise_variance, call.layout.batch_shape)
     result = call.average(_core.adaptive_local, dtype, noise=noise)
     return (result, AdaptiveLocalInfo(call.layout.per_plane(noise))) if return_info else result
 
@@ -138,7 +138,7 @@ def adaptive_dispersion_filter(
         noise, found = _measure_dispersions(call, flat_region, is_robust)
         regions = found if call.layout.batch_shape else found[0]
     elif flat_region is None:
-        noise = _given_levels("noise_dispersion", noise_dispersion, call.layout)
+        noise = given_levels("noise_dispersion", noise_dispersion, call.layout.batch_shape)
     else:
         raise ValueError("give noise_dispersion or the flat_region to measure it on, not both")
     result = call.average(_core.adaptive_dispersion, dtype, gamma, is_robust, noise=noise)
@@ -153,18 +153,6 @@ def _odd_side(name: str, value: int) -> int:
     return side
 
 
-def _given_levels(name: str, value: ArrayLike, layout: Layout) -> Array:
-    levels = real_array(value, name).astype(float)
-    if levels.shape not in ((), layout.batch_shape):
-        raise ValueError(
-            f"{name} must be one number, or one per plane in the shape {layout.batch_shape}, "
-            f"got shape {levels.shape}"
-        )
-    for level in levels.flat:
-        _arguments.number(name, level, 0)
-    return np.full(layout.batch_shape, levels)
-
-
 def _measure_dispersions(
     call: WindowCall, flat_region: Region | None, is_robust: bool
 ) -> tuple[Array, tuple[Bounds, ...]]:
@@ -174,7 +162,9 @@ def _measure_dispersions(
     levels, regions = [], []
     for plane in call.layout.planes(call.image):
         bounds = given or flattest_bounds(plane[np.newaxis], (DEFAULT_SIDE, DEFAULT_SIDE))
-        values = np.asarray(plane[bounds[0] : bounds[1], bounds[2] : bounds[3]]).astype(float)
+        values = np.asarray(plane[bounds[0] : bounds[1], bounds[2] : bounds[3]]).astype(
+            float, order="C"
+        )
         values = values[np.isfinite(values)]
         if given and values.size == 0:
             raise ValueError(f"flat_region {flat_region!r} holds no finite pixel; choose another")

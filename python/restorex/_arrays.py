@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _arguments
+from ._lazy import is_lazy
 from ._types import Array, Axes, Shape
 
 
@@ -21,6 +22,21 @@ def real_array(value: Any, name: str = "image") -> Array:
     check_real(value.dtype, name)
     array: Array = value
     return array
+
+
+def real_or_lazy(value: Any) -> Array:
+    """For functions that read a Dask array only in parts."""
+    if type(value) is np.ndarray or not is_lazy(value):
+        return real_array(value)
+    check_lazy(value)
+    lazy: Array = value
+    return lazy
+
+
+def check_lazy(image: Any) -> None:
+    check_real(image.dtype)
+    if np.isnan(image.shape).any():
+        raise ValueError("image has chunks of unknown size; call image.compute_chunk_sizes() first")
 
 
 def frequency_array(value: Any, name: str) -> Array:
@@ -62,6 +78,19 @@ def require_pixels(array: Array, name: str = "image") -> None:
         raise ValueError(f"{name} must hold at least one pixel, got shape {array.shape}")
 
 
+def given_levels(name: str, value: Any, shape: tuple[int, ...]) -> Array:
+    """A noise level for each plane of a batch."""
+    levels = real_array(value, name).astype(float)
+    if levels.shape not in ((), shape):
+        raise ValueError(
+            f"{name} must be one number, or one per plane in the shape {shape}, "
+            f"got shape {levels.shape}"
+        )
+    for level in levels.flat:
+        _arguments.number(name, level, 0)
+    return np.full(shape, levels)
+
+
 class Layout:
     """Splits an array's axes into batch axes and the two image axes."""
 
@@ -86,6 +115,12 @@ class Layout:
     def planes(self, array: Array) -> Iterator[Array]:
         stack = self.stack(array)
         return (stack[index] for index in np.ndindex(self.batch_shape))
+
+    def images(self, array: Array) -> Array:
+        """A view that ends in (channels, rows, cols)."""
+        if self.channel_axis is None:
+            return self.stack(array)[..., np.newaxis, :, :]
+        return np.moveaxis(array, (self.channel_axis, *self.axes), (-3, -2, -1))
 
     def per_plane(self, values: Any) -> Any:
         """One number for a single image, and an array of the batch's shape otherwise."""

@@ -10,6 +10,7 @@ def get_num_threads() -> int: ...
 def build_info() -> tuple[str, str, bool, bool, str, list[str]]: ...
 
 class _WindowFilter(Protocol):
+    __name__: str
     def __call__(
         self,
         image: Array,
@@ -38,16 +39,34 @@ rank: _WindowFilter
 
 def transpose_complex(source: Array, target: Array, /) -> None: ...
 def regularised_inverse(
-    spectrum: Array, transfer: Array, along: Array, across: Array, is_squared: bool, zero_gain: float, /
+    spectrum: Array,
+    transfer: Array,
+    along: Array,
+    across: Array,
+    is_squared: bool,
+    zero_gain: float,
+    /,
 ) -> None: ...
 def solve_toeplitz(first_columns: Array, right_sides: Array, /) -> None: ...
 def lucy_ratio(blurred: Array, observed: Array, floor: float, /) -> None: ...
 def lucy_update(correction: Array, estimate: Array, coverage: Array, floor: float, /) -> None: ...
 def tv_shrink(
-    estimate: Array, down: Array, right: Array, kept: Array, first_row: int, end_row: int, threshold: float, relaxation: float, /
+    estimate: Array,
+    down: Array,
+    right: Array,
+    kept: Array,
+    first_row: int,
+    end_row: int,
+    threshold: float,
+    relaxation: float,
+    /,
 ) -> None: ...
-def tv_divergence(down: Array, right: Array, kept: Array, first_row: int, out: Array, /) -> None: ...
-def tv_fit(blurred: Array, state: Array, observed: Array, stiffness: float, relaxation: float, /) -> None: ...
+def tv_divergence(
+    down: Array, right: Array, kept: Array, first_row: int, out: Array, /
+) -> None: ...
+def tv_fit(
+    blurred: Array, state: Array, observed: Array, stiffness: float, relaxation: float, /
+) -> None: ...
 def tv_solve(
     data: Array, divergence: Array, transfer: Array, along: Array, across: Array, ratio: float, /
 ) -> None: ...

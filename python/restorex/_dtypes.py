@@ -37,7 +37,9 @@ def _float_type(dtype: DTypeLike) -> DType:
     except TypeError:
         raise TypeError(f"dtype must be float32 or float64, got {dtype!r}") from None
     if chosen.kind != "f":
-        raise ValueError(f"dtype must be a float type, such as float32, or the image's own, got {chosen}")
+        raise ValueError(
+            f"dtype must be a float type, such as float32, or the image's own, got {chosen}"
+        )
     return chosen
 
 

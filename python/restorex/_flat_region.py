@@ -1,16 +1,22 @@
 """Finds where an image shows nothing but its noise."""
 
+from functools import partial
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from . import _arguments
-from ._arrays import Layout, real_array, require_pixels
+from ._arrays import Layout, real_or_lazy, require_pixels
+from ._lazy import map_parts
 from ._types import Array, Axes, Bounds, Shape, Size
 
 DEFAULT_SIDE = 32
 # A tall image is searched in this many bands first, and then finely around the best one.
 _MOST_BANDS = 128
+
+# How spoiled a window is, its variance, its top and its left.
+_Rating = tuple[int, float, int, int]
 
 
 def find_flat_region(
@@ -32,7 +38,7 @@ def find_flat_region(
     >>> rx.find_flat_region(image, 16)
     (8, 24, 20, 36)
     """
-    array = real_array(image)
+    array = real_or_lazy(image)
     layout = Layout(array.shape, channel_axis, axes)
     require_pixels(array)
     return flattest_bounds(layout.stack(array), _arguments.sides("size", size))
@@ -47,19 +53,24 @@ def flattest_bounds(stack: Array, size: Shape) -> Bounds:
     stride = max(1, height // 4, -(-last_top // _MOST_BANDS))
     limits = _clipping_levels(stack[..., ::stride, :])
 
-    def best_in_band(top: int) -> tuple[int, float, int, int]:
-        band = np.asarray(stack[..., top : top + height, :]).reshape(-1, height, stack.shape[-1])
-        spoiled, variance = _rate_windows(band, width, limits)
-        left = int(np.lexsort((variance, spoiled))[0])
-        return int(spoiled[left]), float(variance[left]), top, left
+    def best_of(tops: set[int]) -> _Rating:
+        rate = partial(_best_in_band, width, limits)
+        return min(map_parts(rate, [(stack[..., top : top + height, :], top) for top in tops]))
 
-    best = min(map(best_in_band, {*range(0, last_top, stride), last_top}))
+    best = best_of({*range(0, last_top, stride), last_top})
     while stride > 1:
         stride = (stride + 1) // 2
-        nearby = {max(0, best[2] - stride), min(last_top, best[2] + stride)}
-        best = min(best, *map(best_in_band, nearby))
+        best = min(best, best_of({max(0, best[2] - stride), min(last_top, best[2] + stride)}))
     top, left = best[2:]
     return top, top + height, left, left + width
+
+
+def _best_in_band(width: int, limits: tuple[Array, Array], band: Array, top: int) -> _Rating:
+    # In one memory order, because the order of a sum decides between near ties.
+    planes = np.ascontiguousarray(band).reshape(-1, *band.shape[-2:])
+    spoiled, variance = _rate_windows(planes, width, limits)
+    left = int(np.lexsort((variance, spoiled))[0])
+    return int(spoiled[left]), float(variance[left]), top, left
 
 
 def _clipping_levels(sample: Array) -> tuple[Array, Array]:

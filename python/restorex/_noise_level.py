@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Layout, real_array, require_pixels
+from ._arrays import Layout, real_or_lazy, require_pixels
+from ._lazy import is_lazy
 from ._types import Array, Axes
 
 _BLOCK = 8
@@ -35,7 +36,7 @@ def estimate_noise_sigma(
     >>> round(rx.estimate_noise_sigma(noise))
     5
     """
-    array = real_array(image)
+    array = real_or_lazy(image)
     layout = Layout(array.shape, channel_axis, axes)
     require_pixels(array)
     sigmas = [plane_sigma(plane) for plane in layout.planes(array)]
@@ -79,7 +80,12 @@ def sample_blocks(plane: Array, side: int) -> Array:
 
 
 def _take(plane: Array, rows: Array, cols: Array) -> Array:
-    return plane[np.ix_(rows, cols)]
+    if not is_lazy(plane):
+        return plane[np.ix_(rows, cols)]
+    (rows, row_order), (cols, col_order) = (
+        np.unique(own, return_inverse=True) for own in (rows, cols)
+    )
+    return np.asarray(plane[rows][:, cols])[np.ix_(row_order, col_order)]
 
 
 def _is_usable(blocks: Array) -> Array:

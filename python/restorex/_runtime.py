@@ -29,7 +29,9 @@ class BuildInfo:
 def build_info() -> BuildInfo:
     """How the library was built, and what it runs on here."""
     version, compiler, openmp, vector_extensions, simd, built = _core.build_info()
-    return BuildInfo(version, compiler, openmp, vector_extensions, simd, tuple(built), plans.back_end())
+    return BuildInfo(
+        version, compiler, openmp, vector_extensions, simd, tuple(built), plans.back_end()
+    )
 
 
 def set_num_threads(n: int | None) -> None:

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arguments, _core, _dtypes
-from ._arrays import Layout, real_array
+from ._arrays import Layout, real_or_lazy
+from ._lazy.windows import map_windows
 from ._types import Array, Axes, Shape, Size
 
 BORDERS = {
@@ -39,7 +41,7 @@ def omits_nans(nan_policy: str) -> bool:
 class WindowCall:
     """The checked arguments that all window filters share."""
 
-    __slots__ = ("border", "cval", "image", "layout", "out", "size", "threads")
+    __slots__ = ("cval", "image", "layout", "mode", "out", "size", "threads")
 
     def __init__(
         self,
@@ -52,14 +54,20 @@ class WindowCall:
         out: Array | None,
         threads: int | None,
     ) -> None:
-        self.image = real_array(image)
+        self.image = real_or_lazy(image)
         self.layout = Layout(self.image.shape, channel_axis, axes)
         self.size = window_size(size)
-        self.border = BORDERS[_arguments.choice("mode", mode, BORDERS)]
-        self.cval = _dtypes.pixel_value("cval", cval, self.image.dtype) if mode == "constant" else 0.0
+        self.mode = _arguments.choice("mode", mode, BORDERS)
+        self.cval = (
+            _dtypes.pixel_value("cval", cval, self.image.dtype) if mode == "constant" else 0.0
+        )
         self.threads = _arguments.thread_count(threads)
         self.out = out
         if out is not None:
+            if not isinstance(self.image, np.ndarray):
+                raise ValueError(
+                    "out cannot take a Dask array's lazy result; use result.store(out)"
+                )
             _check_out(out, self.image.shape)
             if _maps_same_file(image, out):
                 self.image = self.image.copy()
@@ -71,6 +79,8 @@ class WindowCall:
     def pick(self, kernel: Callable[..., None], *parameters: Any) -> Array:
         """Runs a filter whose results are pixels of the window."""
         result_type = self._result_type(None)
+        if not isinstance(self.image, np.ndarray):
+            return self._defer(kernel, result_type, parameters, None, is_average=False)
         source = self.image
         if source.dtype not in _dtypes.KERNEL_TYPES:
             source = _dtypes.to_narrowest_kernel_type(source, self.cval)
@@ -87,12 +97,32 @@ class WindowCall:
         if dtype is None and self.out is not None and self.out.dtype.kind == "f":
             dtype = self.out.dtype
         result_type = self._result_type(dtype)
+        if not isinstance(self.image, np.ndarray):
+            return self._defer(kernel, result_type, parameters, noise, is_average=True)
         source = _dtypes.to_kernel_type(self.image)
         if result_type in (_dtypes.FLOAT32, _dtypes.FLOAT64):
             kernel_type = result_type
         else:
             kernel_type = _dtypes.FLOAT64 if result_type.kind == "f" else source.dtype
         return self._run(kernel, source, kernel_type, result_type, parameters, noise)
+
+    def _defer(
+        self,
+        kernel: Callable[..., None],
+        result_type: _dtypes.DType,
+        parameters: tuple[Any, ...],
+        noise: Array | None,
+        is_average: bool,
+    ) -> Array:
+        levels = None if noise is None else noise.reshape(self.layout.batch_shape)
+        # Dask already runs a task on each core.
+        settings = self.size, self.threads or 1, result_type if is_average else None
+        apply = partial(_filter_chunk, kernel.__name__, *settings, parameters, levels)
+        stack = map_windows(
+            self.layout.stack(self.image), apply, self.size, self.mode, self.cval, result_type
+        )
+        result: Array = stack.transpose(np.argsort(self.layout.order).tolist())
+        return result
 
     def _result_type(self, dtype: DTypeLike | None) -> _dtypes.DType:
         result_type = _dtypes.native(self.image.dtype)
@@ -117,7 +147,7 @@ class WindowCall:
         if out is not None and out.dtype == kernel_type and not is_direct:
             is_direct = not np.may_share_memory(source, out)
         target = out if out is not None and is_direct else np.empty(source.shape, kernel_type)
-        shared = (self.size, self.border, self.cval, self.threads, *parameters)
+        shared = (self.size, BORDERS[self.mode], self.cval, self.threads, *parameters)
         if self.layout.order == (0, 1) and noise is None:
             kernel(source, target, *shared)
         else:
@@ -127,6 +157,23 @@ class WindowCall:
         if not is_direct:
             out[...] = _dtypes.cast(target, result_type)
         return out
+
+
+def _filter_chunk(
+    name: str,
+    size: Shape,
+    threads: int,
+    averaged_type: _dtypes.DType | None,
+    parameters: tuple[Any, ...],
+    noise: Array | None,
+    chunk: Array,
+    place: tuple[slice, ...],
+) -> Array:
+    call = WindowCall(chunk, size, "nearest", 0, None, (-2, -1), None, threads)
+    if averaged_type is None:
+        return call.pick(getattr(_core, name), *parameters)
+    levels = None if noise is None else np.asarray(noise[place])
+    return call.average(getattr(_core, name), averaged_type, *parameters, noise=levels)
 
 
 def _run_batch(

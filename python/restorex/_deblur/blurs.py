@@ -58,7 +58,9 @@ class Blur(ABC):
 
     def padded_shape(self, gap: int = 0) -> Shape:
         """With room for the reach on both sides."""
-        rows, cols = (fast_length(n + 2 * r + gap) for n, r in zip(self.shape, self.reach, strict=True))
+        rows, cols = (
+            fast_length(n + 2 * r + gap) for n, r in zip(self.shape, self.reach, strict=True)
+        )
         return rows, cols
 
     @abstractmethod
@@ -214,7 +216,9 @@ def as_blur(psf: Psf, shape: Shape) -> Blur:
         raise ValueError(f"psf must be a 2-D kernel or a blur model, got shape {kernel.shape}")
     require_finite(kernel, "psf")
     if not kernel.any():
-        raise ValueError(f"psf of shape {kernel.shape} is all zero, so nothing of the image is left")
+        raise ValueError(
+            f"psf of shape {kernel.shape} is all zero, so nothing of the image is left"
+        )
     if kernel.shape[0] > shape[0] or kernel.shape[1] > shape[1]:
         raise ValueError(
             f"psf of shape {kernel.shape} is larger than the {shape[0]} x {shape[1]} image; crop "

@@ -33,7 +33,10 @@ def estimate_psf_from_impulse(response: ArrayLike, *, amplitude: float | None = 
     picture = _patch(response, "response")
     if amplitude is not None:
         return picture / _arguments.positive("amplitude", amplitude)
-    edge = np.concatenate([np.take(picture, [0, -1], axis).ravel() for axis in (0, 1) if picture.shape[axis] > 1] or [np.zeros(1)])
+    edge = np.concatenate(
+        [np.take(picture, [0, -1], axis).ravel() for axis in (0, 1) if picture.shape[axis] > 1]
+        or [np.zeros(1)]
+    )
     picture = picture - np.median(edge)
     noise = 1.4826 * float(np.median(np.abs(edge - np.median(edge))))
     if noise > 0:
@@ -66,12 +69,18 @@ def estimate_psf_from_pair(blurred: ArrayLike, sharp: ArrayLike, size: Size) -> 
     observed, scene = _patch(blurred, "blurred"), _patch(sharp, "sharp")
     shape = _arguments.sides("size", size)
     if observed.shape != scene.shape:
-        raise ValueError(f"blurred and sharp must have one shape, got {observed.shape} and {scene.shape}")
+        raise ValueError(
+            f"blurred and sharp must have one shape, got {observed.shape} and {scene.shape}"
+        )
     if any(2 * side - 1 > length for side, length in zip(shape, scene.shape, strict=True)):
-        raise ValueError(f"size must be at most half of the patches' shape {scene.shape}, got {size!r}")
+        raise ValueError(
+            f"size must be at most half of the patches' shape {scene.shape}, got {size!r}"
+        )
     contrast = float(np.ptp(scene))
     if contrast == 0:
-        raise ValueError("sharp is constant, so it shows nothing of the blur; choose a patch with detail")
+        raise ValueError(
+            "sharp is constant, so it shows nothing of the blur; choose a patch with detail"
+        )
     problem = _Correlation((scene - scene.mean()) / contrast, shape)
     top, left = (side - 1 - side // 2 for side in shape)
     target = observed[top : top + problem.valid[0], left : left + problem.valid[1]] / contrast
@@ -101,7 +110,11 @@ class _Correlation:
         self.valid = scene.shape[0] - shape[0] + 1, scene.shape[1] - shape[1] + 1
         padded = fast_length(scene.shape[0]), fast_length(scene.shape[1])
         self.grid = Grid(padded, FLOAT64, _core.get_num_threads())
-        rolled = np.roll(np.pad(scene, [(0, p - n) for p, n in zip(padded, scene.shape, strict=True)]), (1 - shape[0], 1 - shape[1]), (0, 1))
+        rolled = np.roll(
+            np.pad(scene, [(0, p - n) for p, n in zip(padded, scene.shape, strict=True)]),
+            (1 - shape[0], 1 - shape[1]),
+            (0, 1),
+        )
         self.spectrum = self.grid.spectrum_of(rolled)
 
     def _multiply(self, plane: Array, gains: Array, shape: Shape) -> Array:
@@ -121,7 +134,9 @@ class _Correlation:
         return self._multiply(values, self.spectrum.conj(), self.shape)
 
 
-def _conjugate_gradients(problem: _Correlation, target: Array, damping: float, start: Array) -> Array:
+def _conjugate_gradients(
+    problem: _Correlation, target: Array, damping: float, start: Array
+) -> Array:
     def normal(kernel: Array) -> Array:
         return problem.adjoint(problem.blur(kernel)) + damping * kernel
 

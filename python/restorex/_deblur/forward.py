@@ -9,6 +9,7 @@ from .. import _arguments, _core
 from .._dtypes import FLOAT64
 from .._fourier.grid import Grid, signed_frequencies
 from .._fourier.padding import PADDINGS, Padding, filter_padded
+from .._lazy.planes import over_planes
 from .._planes import PlaneCall
 from .._types import Array, Axes
 from .blurs import FormulaBlur, SampledBlur, as_blur
@@ -38,6 +39,7 @@ def psf_to_otf(psf: Psf, shape: Sequence[int], *, centered: bool = True) -> Arra
     return np.ascontiguousarray(np.fft.fftshift(full) if centered else full, complex)
 
 
+@over_planes
 def blur(
     image: ArrayLike,
     psf: Psf,

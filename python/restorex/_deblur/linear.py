@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _arguments
 from .._arrays import real_array, require_finite
 from .._fourier import profiles
+from .._lazy.planes import over_planes
 from .._types import Array, Axes
 from . import penalties, pipeline
 from .call import Boundary, Chosen, Deconvolution, is_auto
@@ -19,6 +20,7 @@ from .penalties import Terms
 from .pipeline import LinearFilter
 
 
+@over_planes
 def wiener_filter(
     image: ArrayLike,
     psf: Psf,
@@ -88,6 +90,7 @@ def wiener_filter(
     return call.solve(method, return_info)
 
 
+@over_planes
 def inverse_filter(
     image: ArrayLike,
     psf: Psf,
@@ -118,7 +121,9 @@ def inverse_filter(
     threshold = _arguments.number("threshold", threshold, 0) / call.blur.scale
     linear = LinearFilter(penalties.constant(0.0), 0, threshold=threshold)
     if cutoff is not None:
-        profile = profiles.Profile("ideal" if order is None else "butterworth", 2 if order is None else order)
+        profile = profiles.Profile(
+            "ideal" if order is None else "butterworth", 2 if order is None else order
+        )
         radius = _arguments.positive("cutoff", cutoff)
 
         def low_pass(_: Array, __: Terms, lines: slice) -> Array:
@@ -131,6 +136,7 @@ def inverse_filter(
     return _run_fixed(call, linear, {}, return_info)
 
 
+@over_planes
 def geometric_mean_deconvolution(
     image: ArrayLike,
     psf: Psf,
@@ -169,6 +175,7 @@ def geometric_mean_deconvolution(
     return _run_fixed(call, linear, {"k": k}, return_info)
 
 
+@over_planes
 def constrained_least_squares_filter(
     image: ArrayLike,
     psf: Psf,
@@ -234,13 +241,17 @@ def _given_ratio(call: Deconvolution, k: Any, by_frequency: bool, beta: float = 
     factor = beta / call.blur.scale**2
     if np.ndim(k) == 0:
         ratio = _arguments.number("k", k, 0) * factor
-        penalty = penalties.frequency(ratio, call.shape) if by_frequency else penalties.constant(ratio)
+        penalty = (
+            penalties.frequency(ratio, call.shape) if by_frequency else penalties.constant(ratio)
+        )
         strength = ratio * call.frame.size / (2 * math.pi) ** 2 if by_frequency else ratio
         # Not the penalty itself: a constant one would pull the margin towards black.
         return LinearFilter(penalty, strength, penalties.gradient(strength) if ratio else None)
     ratios = real_array(k, "k")
     if ratios.shape != call.shape:
-        raise ValueError(f"k must be a number or have the image's shape {call.shape}, got {ratios.shape}")
+        raise ValueError(
+            f"k must be a number or have the image's shape {call.shape}, got {ratios.shape}"
+        )
     require_finite(ratios, "k")
     if ratios.min() < 0:
         raise ValueError(f"k must be at least 0 everywhere, got {ratios.min():g}")

@@ -148,7 +148,9 @@ class _MarginSystem:
     def _solve_strip(self, strip: Array, columns: Array) -> Array:
         values = np.ascontiguousarray(np.fft.rfft(strip, axis=0))
         for_blocks(
-            len(values), 64, self.grid.threads,
+            len(values),
+            64,
+            self.grid.threads,
             lambda part: _core.solve_toeplitz(columns[part], values[part]),
         )
         return np.fft.irfft(values, len(strip), axis=0)

@@ -78,8 +78,11 @@ def sampled(centred: Array, factor: float) -> Penalty:
     """On a padded grid, each frequency takes the nearest sample."""
 
     def side(mirrored: bool) -> Callable[[Grid], Callable[[slice], Terms]]:
-        return lambda grid: lambda lines: Terms(
-            grid.from_full(centred, lines, mirrored).astype(float) * factor, np.zeros(grid.v[lines].shape)
+        return lambda grid: (
+            lambda lines: Terms(
+                grid.from_full(centred, lines, mirrored).astype(float) * factor,
+                np.zeros(grid.v[lines].shape),
+            )
         )
 
     return Penalty(side(False), side(True))

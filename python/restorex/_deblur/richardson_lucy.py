@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _arguments, _core
+from .._lazy.planes import over_planes
 from .._planes import largest_magnitude
 from .._types import Array, Axes, Progress
 from .blurs import KernelBlur
@@ -16,6 +17,7 @@ from .models import Psf
 _LEAST_COVERAGE = 1e-3
 
 
+@over_planes
 def richardson_lucy(
     image: ArrayLike,
     psf: Psf,
@@ -62,15 +64,21 @@ def richardson_lucy(
 
     coverage = np.broadcast_to(np.full(grid.shape[1], total, grid.real), grid.shape)
     if not call.wraps:
-        coverage = grid.filter(np.ones(call.shape, grid.real), backward, np.empty(grid.shape, grid.real))
+        coverage = grid.filter(
+            np.ones(call.shape, grid.real), backward, np.empty(grid.shape, grid.real)
+        )
 
     def method(plane: Array, out: Array, _: float) -> Chosen:
         observed = np.ascontiguousarray(plane, grid.real)
         peak = largest_magnitude(observed) or 1.0
         if observed.max() <= 0 and observed.min() < 0:
-            raise ValueError("image must hold counts of light, but has no pixel above 0; add an offset")
+            raise ValueError(
+                "image must hold counts of light, but has no pixel above 0; add an offset"
+            )
         floor = peak * float(np.finfo(grid.real).eps)
-        estimate = np.full(grid.shape, max(float(observed.mean(dtype=float)), 1e-3 * peak) / total, grid.real)
+        estimate = np.full(
+            grid.shape, max(float(observed.mean(dtype=float)), 1e-3 * peak) / total, grid.real
+        )
         lines = grid.rows_of(estimate)
 
         def divide(block: Array, rows: slice) -> None:

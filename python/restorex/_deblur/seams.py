@@ -19,7 +19,9 @@ def wraps_around(planes: Iterable[Array], blur: Blur) -> bool:
     axes = [axis for axis in axes if blur.shape[axis] >= 4]
     energies = np.zeros((2, 2, 3))
     for plane in planes:
-        edges = [np.take(plane, [-2, -1, 0, 1], axis).swapaxes(0, axis).astype(float) for axis in axes]
+        edges = [
+            np.take(plane, [-2, -1, 0, 1], axis).swapaxes(0, axis).astype(float) for axis in axes
+        ]
         for axis, lines in zip(axes, edges, strict=True):
             energies[axis] += _step_energies(lines)
     return all(

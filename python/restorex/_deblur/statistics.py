@@ -88,19 +88,30 @@ def _bin(spectrum: Spectrum) -> Bins:
     up, up_counts = _thinned((grid.shape[0] + 1) // 2)
     down, down_counts = _thinned(grid.shape[0] // 2)
     rows = np.concatenate([up, -1 - down])
-    weight = np.outer(line_counts * grid.multiplicity[lines, 0], np.concatenate([up_counts, down_counts]))
+    weight = np.outer(
+        line_counts * grid.multiplicity[lines, 0], np.concatenate([up_counts, down_counts])
+    )
     laplacian = grid.laplacian[0][:, rows] + grid.laplacian[1][lines]
     radius = grid.u[:, rows] ** 2 + grid.v[lines] ** 2
     weight, power, gain, laplacian, radius = (
         values.ravel()[1:].astype(float)
-        for values in (weight, spectrum.power[lines][:, rows], spectrum.gain[lines][:, rows], laplacian, radius)
+        for values in (
+            weight,
+            spectrum.power[lines][:, rows],
+            spectrum.gain[lines][:, rows],
+            laplacian,
+            radius,
+        )
     )
     ring = (3 * np.log(8.1 / laplacian)).astype(int)
     level = (-1.5 * np.log(np.clip(gain, 1e-20, 1))).astype(int)
     group = ring * 100 + level
     totals = np.bincount(group, weight)
     used = totals > 0
-    means = (np.bincount(group, weight * values)[used] / totals[used] for values in (power, gain, laplacian, radius))
+    means = (
+        np.bincount(group, weight * values)[used] / totals[used]
+        for values in (power, gain, laplacian, radius)
+    )
     return Bins(totals[used] / totals.sum(), *means)
 
 
@@ -153,7 +164,9 @@ def fit_scene(spectrum: Spectrum, least_variance: float) -> SceneModel:
     """``least_variance`` is that of the pixels' rounding."""
     if spectrum.grid.size == 1 or not spectrum.power.any():
         one = np.ones(1)
-        return SceneModel(Bins(one, one, one, one, one), 1e-6 * least_variance, math.log(least_variance), 1, 0)
+        return SceneModel(
+            Bins(one, one, one, one, one), 1e-6 * least_variance, math.log(least_variance), 1, 0
+        )
     bins = _bin(spectrum)
     x = np.log(bins.laplacian)
     evidence = min(spectrum.grid.size / 2, _MOST_EVIDENCE)
@@ -168,7 +181,9 @@ def fit_scene(spectrum: Spectrum, least_variance: float) -> SceneModel:
         guess = model(parameters)
         expected = bins.gain * guess.scene_power(bins.laplacian) + guess.noise_variance
         misfit = bins.share @ (np.log(expected) + bins.power / expected)
-        doubt = ((parameters[2] - _USUAL_SLOPE) / _SLOPE_DOUBT) ** 2 + (parameters[3] / _BEND_DOUBT) ** 2
+        doubt = ((parameters[2] - _USUAL_SLOPE) / _SLOPE_DOUBT) ** 2 + (
+            parameters[3] / _BEND_DOUBT
+        ) ** 2
         return float(np.nan_to_num(evidence * misfit + doubt / 2, nan=np.inf))
 
     shape = bins.gain * np.exp(-_USUAL_SLOPE * (x + 2))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _arguments, _core
+from .._lazy.planes import over_planes
 from .._types import Array, Axes, Progress
 from . import margin, penalties
 from .call import Boundary, Chosen, Deconvolution, is_auto
@@ -22,6 +23,7 @@ _TOLERANCE = 0.003
 _THRESHOLD_PER_STEP = 0.3
 
 
+@over_planes
 def tv_deconvolution(
     image: ArrayLike,
     psf: Psf,
@@ -57,7 +59,11 @@ def tv_deconvolution(
         own = _automatic_weight(scene) if given is None else given / scale
         steps = _minimise(call, gains, plane, own, scene, out)
         sigma = math.sqrt(scene.noise_variance) * unit
-        return {"weight": own * scale if given is None else given, "noise_sigma": sigma, "iterations": steps}
+        return {
+            "weight": own * scale if given is None else given,
+            "noise_sigma": sigma,
+            "iterations": steps,
+        }
 
     return call.solve(method, return_info)
 

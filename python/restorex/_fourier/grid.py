@@ -79,7 +79,9 @@ class Grid:
     def line_plan(self, kind: plans.Kind) -> plans.Plan:
         return plans.borrow(kind, self.shape[0], self._line_batch, self.real)
 
-    def transform_rows(self, write: Adjust, out: Array | None = None, count: int | None = None) -> Array:
+    def transform_rows(
+        self, write: Adjust, out: Array | None = None, count: int | None = None
+    ) -> Array:
         """Transforms the first ``count`` rows, which ``write`` puts into the blocks it is given."""
         result = self.new_spectrum() if out is None else out
 

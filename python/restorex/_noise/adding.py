@@ -25,9 +25,17 @@ class ImpulseNoise:
     high: float | None = None
 
     def __post_init__(self) -> None:
-        set_fields(self, **{name: _arguments.number(name, getattr(self, name), 0, 1) for name in ("pepper", "salt")})
+        set_fields(
+            self,
+            **{
+                name: _arguments.number(name, getattr(self, name), 0, 1)
+                for name in ("pepper", "salt")
+            },
+        )
         if self.pepper + self.salt > 1 + 1e-12:
-            raise ValueError(f"pepper + salt must be at most 1, got {self.pepper:g} + {self.salt:g}")
+            raise ValueError(
+                f"pepper + salt must be at most 1, got {self.pepper:g} + {self.salt:g}"
+            )
         for name in ("low", "high"):
             if getattr(self, name) is not None:
                 _arguments.number(name, getattr(self, name))
@@ -47,7 +55,12 @@ Noise: TypeAlias = AdditiveNoise | ImpulseNoise | PoissonNoise
 
 
 def add_noise(
-    image: ArrayLike, noise: Noise, *, rng: Rng = None, channel_axis: int | None = None, axes: Axes = None
+    image: ArrayLike,
+    noise: Noise,
+    *,
+    rng: Rng = None,
+    channel_axis: int | None = None,
+    axes: Axes = None,
 ) -> Array:
     """A noisy copy of the same dtype. Integers are rounded and saturated; floats are not clipped.
 
@@ -62,7 +75,9 @@ def add_noise(
     array, source = real_array(image), generator(rng)
     dtype = _dtypes.native(array.dtype)
     if not isinstance(noise, Noise):
-        raise TypeError(f"noise must be a noise model, such as GaussianNoise(sigma=10), got {noise!r}")
+        raise TypeError(
+            f"noise must be a noise model, such as GaussianNoise(sigma=10), got {noise!r}"
+        )
     is_pattern = isinstance(noise, AdditiveNoise) and not isinstance(noise, Law)
     if is_pattern or channel_axis is not None or axes is not None:
         layout = Layout(array.shape, channel_axis, axes)
@@ -86,7 +101,9 @@ def _with_impulses(image: Array, noise: ImpulseNoise, rng: "np.random.Generator"
         defaults = finite.min(), finite.max()
     low, high = (
         default if given is None else _dtypes.pixel_value(name, given, image.dtype)
-        for name, given, default in zip(("low", "high"), (noise.low, noise.high), defaults, strict=True)
+        for name, given, default in zip(
+            ("low", "high"), (noise.low, noise.high), defaults, strict=True
+        )
     )
     draw = rng.random(image.shape)
     image[draw < noise.pepper + noise.salt] = high
@@ -101,5 +118,7 @@ def _photon_counts(values: Array, scale: float, rng: "np.random.Generator") -> A
     if least < -1e-6 * most:
         raise ValueError(f"Poisson noise needs pixels of 0 or more, got {least:g}; clip them first")
     if most * scale > 1e18:
-        raise ValueError(f"scale={scale:g} asks for {most * scale:g} photons, over the limit of 1e18")
+        raise ValueError(
+            f"scale={scale:g} asks for {most * scale:g} photons, over the limit of 1e18"
+        )
     return np.asarray(rng.poisson(np.maximum(values, 0) * scale))

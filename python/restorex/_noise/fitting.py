@@ -70,7 +70,7 @@ class _Histogram:
         between = levels[:-1] + np.diff(levels) / 2
         if len(levels) <= 3:
             # The empty levels between so few values are evidence too.
-            step = 1.0 if (levels == np.rint(levels)).all() and 1 < span else span / 255
+            step = 1.0 if (levels == np.rint(levels)).all() and span > 1 else span / 255
             self.edges = np.unique([levels[:-1] + step / 2, levels[1:] - step / 2])
         else:
             tails = np.geomspace(1 / len(values), 1 / _BINS, 5)
@@ -80,7 +80,11 @@ class _Histogram:
             ends = [levels[0] + np.diff(levels).min() / 2, levels[-1] - np.diff(levels).min() / 2]
             self.edges = np.unique(between[np.minimum(chosen, len(between) - 1)])
             # A pile at either end shows whether it is a clipped tail only by what lies next to it.
-            piled = [end for end, pair in zip(ends, (values[:3], values[-3:]), strict=True) if np.ptp(pair) == 0]
+            piled = [
+                end
+                for end, pair in zip(ends, (values[:3], values[-3:]), strict=True)
+                if np.ptp(pair) == 0
+            ]
             self.edges = np.union1d(self.edges, piled)
         self.counts = np.diff(np.searchsorted(values, self.edges), prepend=0, append=len(values))
 
@@ -132,14 +136,18 @@ def _fit_laws(histogram: _Histogram) -> Iterator[NoiseFit]:
     yield NoiseFit(UniformNoise(a=start, b=start + width), 0.0, histogram.score(misfit, 2))
 
     start, width, misfit = histogram.fit(
-        lambda z: -np.expm1(-np.maximum(z, 0) ** 2), math.sqrt(math.pi / 4), math.sqrt(1 - math.pi / 4)
+        lambda z: -np.expm1(-(np.maximum(z, 0) ** 2)),
+        math.sqrt(math.pi / 4),
+        math.sqrt(1 - math.pi / 4),
     )
     yield NoiseFit(RayleighNoise(a=start, b=width**2), 0.0, histogram.score(misfit, 2))
 
     start, width, misfit = histogram.fit(_erlang(1), 1, 1)
     yield NoiseFit(ExponentialNoise(a=1 / width), start, histogram.score(misfit, 2))
 
-    fits = {shape: histogram.fit(_erlang(shape), shape, math.sqrt(shape)) for shape in _ERLANG_SHAPES}
+    fits = {
+        shape: histogram.fit(_erlang(shape), shape, math.sqrt(shape)) for shape in _ERLANG_SHAPES
+    }
     shape = min(fits, key=lambda shape: fits[shape][2])
     start, width, misfit = fits[shape]
     yield NoiseFit(ErlangNoise(a=1 / width, b=shape), start, histogram.score(misfit, 3))
@@ -159,5 +167,7 @@ def _fit_impulses(histogram: _Histogram) -> NoiseFit:
     shares[[0, -1]] += pepper, salt
     is_far = min(abs(end - level) for end in (low, high) if end != level) > 1.5 or high - low <= 1
     parameters = 1 if is_plain and is_far else 4
-    model = ImpulseNoise(pepper=pepper, salt=salt, low=low if pepper else None, high=high if salt else None)
+    model = ImpulseNoise(
+        pepper=pepper, salt=salt, low=low if pepper else None, high=high if salt else None
+    )
     return NoiseFit(model, level, histogram.score(histogram.misfit(shares), parameters))

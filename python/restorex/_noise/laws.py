@@ -70,7 +70,11 @@ class GaussianNoise(Law):
     mean: float = 0
 
     def __post_init__(self) -> None:
-        set_fields(self, sigma=_arguments.number("sigma", self.sigma, 0), mean=_arguments.number("mean", self.mean))
+        set_fields(
+            self,
+            sigma=_arguments.number("sigma", self.sigma, 0),
+            mean=_arguments.number("mean", self.mean),
+        )
 
     @property
     def variance(self) -> float:
@@ -79,7 +83,9 @@ class GaussianNoise(Law):
     def _density(self, z: Array) -> Array:
         if self.sigma == 0:
             return np.where(z == self.mean, np.inf, 0.0)
-        return np.exp(-0.5 * ((z - self.mean) / self.sigma) ** 2) / (self.sigma * math.sqrt(2 * math.pi))
+        return np.exp(-0.5 * ((z - self.mean) / self.sigma) ** 2) / (
+            self.sigma * math.sqrt(2 * math.pi)
+        )
 
     def _draw(self, shape: tuple[int, ...], rng: "np.random.Generator") -> Array:
         return rng.normal(self.mean, self.sigma, shape)

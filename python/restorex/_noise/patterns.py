@@ -58,7 +58,8 @@ class PeriodicNoise(AdditiveNoise):
             raise ValueError(f"periodic noise needs a shape with rows and columns, got {shape}")
         u, v = np.reshape(self.frequencies, (-1, 2)).T
         down, across = (
-            np.exp(2j * np.pi * np.outer(np.arange(n) / max(n, 1), f)) for n, f in zip(shape[-2:], (u, v), strict=True)
+            np.exp(2j * np.pi * np.outer(np.arange(n) / max(n, 1), f))
+            for n, f in zip(shape[-2:], (u, v), strict=True)
         )
         phasors = np.multiply(self.amplitude, np.exp(1j * np.array(self.phase)))
         return np.broadcast_to(((down * phasors) @ across.T).real, shape).copy()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._fourier.grid import Grid
 from .._fourier.profiles import Profile
+from .._lazy.planes import over_planes
 from .._planes import PlaneCall
 from .._types import Array, Axes
 from .masks import notch_adjustment
@@ -40,7 +41,11 @@ class PeriodicNoiseInfo:
 
 
 def find_periodic_noise(
-    image: ArrayLike, *, channel_axis: int | None = None, axes: Axes = None, threads: int | None = None
+    image: ArrayLike,
+    *,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    threads: int | None = None,
 ) -> list[Peak]:
     """The peaks of periodic interference, strongest first, one for each mirror pair.
 
@@ -58,6 +63,7 @@ def find_periodic_noise(
     return list(_clear(PlaneCall(image, channel_axis, axes, None, threads))[1].peaks)
 
 
+@over_planes
 def remove_periodic_noise(
     image: ArrayLike,
     *,
@@ -95,7 +101,9 @@ def _clear_plane(plane: Array, out: Array, unit: float, grid: Grid) -> list[Peak
     rest, is_broad = found.residual, found.radii > 0
     peaks = [
         _peak(frequency, abs(phasor) * unit, "broad" if broad else "tone", grid)
-        for frequency, phasor, broad in zip(found.tones.frequencies, found.tones.phasors, is_broad, strict=True)
+        for frequency, phasor, broad in zip(
+            found.tones.frequencies, found.tones.phasors, is_broad, strict=True
+        )
     ]
     if is_broad.any():
         centres, radii = found.tones.frequencies[is_broad], found.radii[is_broad]
@@ -104,7 +112,9 @@ def _clear_plane(plane: Array, out: Array, unit: float, grid: Grid) -> list[Peak
         centres = (centres[:, np.newaxis] + shifts).reshape(-1, 2)
         # Gaussian, because the tails of many Butterworth notches would add up to dim the scene.
         shape = Profile("gaussian", 1)
-        notches = notch_adjustment(grid, centres, 0.7 * radii.repeat(len(shifts)), shape, passes=False)
+        notches = notch_adjustment(
+            grid, centres, 0.7 * radii.repeat(len(shifts)), shape, passes=False
+        )
         grid.filter(rest, notches, rest)
     for axis, view in enumerate((rest, rest.T)):
         if has_scan_lines(view):
@@ -112,7 +122,9 @@ def _clear_plane(plane: Array, out: Array, unit: float, grid: Grid) -> list[Peak
             view -= pattern
             strongest = np.argmax(np.abs(np.fft.rfft(pattern.mean(axis=1)))[1:]) + 1
             frequency = np.roll([strongest, 0], axis)
-            peaks.append(_peak(frequency, math.sqrt(2) * float(pattern.std()) * unit, "lines", grid))
+            peaks.append(
+                _peak(frequency, math.sqrt(2) * float(pattern.std()) * unit, "lines", grid)
+            )
     out[...] = rest + mean if peaks else plane
     return peaks
 

@@ -13,12 +13,14 @@ from .._deblur.models import TransferFunction
 from .._fourier.grid import Grid
 from .._fourier.padding import Padding
 from .._fourier.profiles import Kind, Profile
+from .._lazy.planes import over_planes
 from .._planes import PlaneCall
 from .._types import Array, Axes
 from .masks import MaskCall
 from .notches import as_centres
 
 
+@over_planes
 def spectrum(
     image: ArrayLike,
     *,
@@ -46,6 +48,7 @@ def spectrum(
     return call.run(method, None)[0]
 
 
+@over_planes
 def frequency_filter(
     image: ArrayLike,
     H: ArrayLike,
@@ -76,9 +79,18 @@ def frequency_filter(
     if not mask.any():
         return call.radial(np.zeros_like)
     model = TransferFunction(mask, centered=centered)
-    return blur(image, model, boundary=boundary, channel_axis=channel_axis, axes=axes, dtype=dtype, threads=threads)
+    return blur(
+        image,
+        model,
+        boundary=boundary,
+        channel_axis=channel_axis,
+        axes=axes,
+        dtype=dtype,
+        threads=threads,
+    )
 
 
+@over_planes
 def lowpass_filter(
     image: ArrayLike,
     radius: float,
@@ -119,6 +131,7 @@ def lowpass_filter(
     return call.radial(lambda squared: profile.low_pass(squared, radius))
 
 
+@over_planes
 def highpass_filter(
     image: ArrayLike,
     radius: float,
@@ -144,6 +157,7 @@ def highpass_filter(
     return call.radial(lambda squared: 1 - profile.low_pass(squared, radius))
 
 
+@over_planes
 def band_reject_filter(
     image: ArrayLike,
     radius: float,
@@ -174,6 +188,7 @@ def band_reject_filter(
     return call.radial(lambda squared: 1 - passed(squared))
 
 
+@over_planes
 def band_pass_filter(
     image: ArrayLike,
     radius: float,
@@ -199,6 +214,7 @@ def band_pass_filter(
     return call.radial(_band(radius, width, Profile(kind, order)))
 
 
+@over_planes
 def notch_reject_filter(
     image: ArrayLike,
     centers: Any,
@@ -228,6 +244,7 @@ def notch_reject_filter(
     return call.run(call.notches(as_centres(centers), radius, Profile(kind, order), passes=False))
 
 
+@over_planes
 def notch_pass_filter(
     image: ArrayLike,
     centers: Any,

@@ -50,11 +50,15 @@ def reject_gains(
     nodes, matrix = _interpolation()
     is_butterworth = profile.kind == "butterworth"
     # Beyond these distances a notch is smooth, or else 1 to rounding.
-    reach = _TILE + 3 * radii if is_butterworth else (9 if profile.kind == "gaussian" else 1) * radii
+    reach = (
+        _TILE + 3 * radii if is_butterworth else (9 if profile.kind == "gaussian" else 1) * radii
+    )
 
     def high_pass(own_u: Array, own_v: Array, which: Any) -> Array:
         at_u, at_v, radius = (x[which, np.newaxis, np.newaxis] for x in (*centres.T, radii))
-        return 1 - profile.low_pass((own_u - at_u) ** 2 + (own_v[:, np.newaxis] - at_v) ** 2, radius)
+        return 1 - profile.low_pass(
+            (own_u - at_u) ** 2 + (own_v[:, np.newaxis] - at_v) ** 2, radius
+        )
 
     def fill(lines: slice) -> None:
         for start in range(0, len(u), _TILE):

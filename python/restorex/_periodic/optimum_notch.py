@@ -9,6 +9,7 @@ from .. import _arguments, _core
 from .._dtypes import FLOAT64
 from .._fourier.padding import Padding
 from .._fourier.profiles import Kind, Profile
+from .._lazy.planes import over_planes
 from .._planes import PlaneCall, largest_magnitude
 from .._types import Array, Axes, Size
 from .._window import window_size
@@ -16,6 +17,7 @@ from .masks import MaskCall
 from .notches import as_centres
 
 
+@over_planes
 def optimum_notch_filter(
     image: ArrayLike,
     centers: Any,

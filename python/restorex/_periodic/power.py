@@ -25,7 +25,10 @@ class Power:
     def __init__(self, plane: Array, grid: Grid) -> None:
         self.grid = grid
         rows, cols = (taper(n, _TAPERED_SHARE) for n in grid.shape)
-        rows, cols = (2 * rows / rows.sum()).astype(grid.real), (cols / cols.sum()).astype(grid.real)
+        rows, cols = (
+            (2 * rows / rows.sum()).astype(grid.real),
+            (cols / cols.sum()).astype(grid.real),
+        )
         self.values = np.empty(grid.spectrum_shape, grid.real)
 
         def write(block: Array, part: slice) -> None:
@@ -33,7 +36,8 @@ class Power:
             block *= rows[part, np.newaxis]
 
         grid.visit_spectrum(
-            grid.transform_rows(write), lambda block, lines: np.square(np.abs(block), out=self.values[lines])
+            grid.transform_rows(write),
+            lambda block, lines: np.square(np.abs(block), out=self.values[lines]),
         )
 
     def at(self, u: Array, v: Array) -> Array:
@@ -41,7 +45,9 @@ class Power:
         rows, cols = self.grid.shape
         row, col = np.rint(u).astype(np.intp), np.rint(v).astype(np.intp) % cols
         is_mirrored = col > cols // 2
-        found: Array = self.values[np.where(is_mirrored, cols - col, col), np.where(is_mirrored, -row, row) % rows]
+        found: Array = self.values[
+            np.where(is_mirrored, cols - col, col), np.where(is_mirrored, -row, row) % rows
+        ]
         return found
 
     def patches(self, frequencies: Array) -> Array:
@@ -67,14 +73,25 @@ class Power:
         typical = median_filter(self.values[1::3, 1::3], 5, threads=self.grid.threads)
         lines, rows = np.nonzero(self.values > least_power)
         strengths = self.values[lines, rows]
-        level = typical[np.minimum(lines // 3, len(typical) - 1), np.minimum(rows // 3, typical.shape[1] - 1)]
+        level = typical[
+            np.minimum(lines // 3, len(typical) - 1), np.minimum(rows // 3, typical.shape[1] - 1)
+        ]
         u, v = self.grid.u[0, rows], lines.astype(float)
         is_own_mirror = (lines == 0) | (2 * lines == self.grid.shape[1])
         keep = (strengths > least_prominence * level) & (np.hypot(u, v) >= _FEWEST_CYCLES)
         keep &= ~is_own_mirror | (2 * rows <= self.grid.shape[0])
-        order = np.flatnonzero(keep)[np.argsort(-strengths[keep], kind="stable")][: 30 * _MOST_CANDIDATES]
+        order = np.flatnonzero(keep)[np.argsort(-strengths[keep], kind="stable")][
+            : 30 * _MOST_CANDIDATES
+        ]
         found, near = np.stack([u[order], v[order]], axis=1), OFFSETS[REACH - 2 : REACH + 3]
-        around = self.at(found[:, :1, np.newaxis] + near[:, np.newaxis], found[:, 1:, np.newaxis] + near)
+        around = self.at(
+            found[:, :1, np.newaxis] + near[:, np.newaxis], found[:, 1:, np.newaxis] + near
+        )
         is_top = strengths[order] >= around.max(axis=(1, 2)) * (1 - 1e-5)
-        found, strengths = found[is_top][: 4 * _MOST_CANDIDATES], strengths[order][is_top][: 4 * _MOST_CANDIDATES]
-        return np.asarray(found[strengths > least_prominence * self.background(found)][:_MOST_CANDIDATES])
+        found, strengths = (
+            found[is_top][: 4 * _MOST_CANDIDATES],
+            strengths[order][is_top][: 4 * _MOST_CANDIDATES],
+        )
+        return np.asarray(
+            found[strengths > least_prominence * self.background(found)][:_MOST_CANDIDATES]
+        )

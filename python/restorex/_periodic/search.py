@@ -48,7 +48,9 @@ def search(centred: Array, grid: Grid) -> Found:
     for _ in range(_ROUNDS):
         least = contrast * (_FAINTEST if len(found) else _VISIBLE)
         candidates = power.candidates((least / 2) ** 2, _CANDIDATE_PROMINENCE)
-        new = tones.unfitted(_apart(candidates, found.frequencies, grid)[: _MOST_TONES - len(found)])
+        new = tones.unfitted(
+            _apart(candidates, found.frequencies, grid)[: _MOST_TONES - len(found)]
+        )
         if not len(new):
             break
         new = tones.refine(new, residual)
@@ -79,7 +81,9 @@ def _excess(found: Tones, power: Power) -> Array:
     return np.asarray(left / power.background(found.frequencies))
 
 
-def _is_interference(new: Tones, plane: Array, rest: Power, contrast: float, has_visible: bool) -> Array:
+def _is_interference(
+    new: Tones, plane: Array, rest: Power, contrast: float, has_visible: bool
+) -> Array:
     amplitude = np.abs(new.phasors)
     prominence = amplitude**2 / rest.background(new.frequencies)
     evenness = tones.evenness(new, plane)
@@ -99,7 +103,7 @@ def _notch_radii(found: Tones, power: Power) -> Array:
     rings = power.at(u + np.outer(_RINGS, np.cos(angles)), v + np.outer(_RINGS, np.sin(angles)))
     levels = np.median(rings, axis=2)
     # A notch near the origin would take the scene's shading with it.
-    is_allowed = _RINGS <= np.maximum(np.hypot(u, v)[:, 0] / 3, _RINGS[2])
+    is_allowed = np.maximum(np.hypot(u, v)[:, 0] / 3, _RINGS[2]) >= _RINGS
     floor = np.where(is_allowed, levels, np.inf).min(axis=1, keepdims=True)
     outermost = np.cumprod((levels > 2 * floor) & is_allowed, axis=1).sum(axis=1)
     is_broad = rings[:, :2].mean(axis=(1, 2)) > _BROAD_EXCESS * floor[:, 0] / np.log(2)

@@ -61,7 +61,9 @@ def refine(tones: Tones, residual: Array) -> Tones:
         waves[axis] = _waves(shape[axis], frequencies[:, axis])
     phasors = 2 * (signal * waves[1].conj()).sum(axis=0)
     # Near Nyquist a tone overlaps its own mirror image, and would be counted twice.
-    overlap = np.abs((windows[0] * waves[0] ** 2).sum(axis=0) * (windows[1] * waves[1] ** 2).sum(axis=0))
+    overlap = np.abs(
+        (windows[0] * waves[0] ** 2).sum(axis=0) * (windows[1] * waves[1] ** 2).sum(axis=0)
+    )
     return Tones(frequencies, tones.phasors + (phasors - tones.phasors) / (1 + overlap))
 
 
@@ -94,11 +96,15 @@ def evenness(tones: Tones, plane: Array) -> Array:
     """The median amplitude over 4 x 4 parts of the image, as a share of the whole's."""
     probes = []
     for axis, length in enumerate(plane.shape):
-        offsets = (np.arange(length)[:, np.newaxis] + 0.5) * _PARTS / length - np.arange(_PARTS) - 0.5
+        offsets = (
+            (np.arange(length)[:, np.newaxis] + 0.5) * _PARTS / length - np.arange(_PARTS) - 0.5
+        )
         windows = np.cos(np.pi / 2 * np.clip(offsets / 0.7, -1, 1)) ** 2
         windows *= taper(length, 0.1)[:, np.newaxis]
         waves = _waves(length, tones.frequencies[:, axis]).conj()
         probes.append(waves[..., np.newaxis] * (windows / windows.sum(axis=0))[:, np.newaxis])
-    across = (plane @ _as_real(probes[1].reshape(plane.shape[1], -1), plane)).astype(float).view(complex)
+    across = (
+        (plane @ _as_real(probes[1].reshape(plane.shape[1], -1), plane)).astype(float).view(complex)
+    )
     parts = probes[0].transpose(1, 2, 0) @ across.reshape(len(plane), -1, _PARTS).swapaxes(0, 1)
     return np.asarray(2 * np.median(np.abs(parts), axis=(1, 2)) / (np.abs(tones.phasors) + 1e-300))

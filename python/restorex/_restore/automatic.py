@@ -13,17 +13,21 @@ from .._arrays import Layout, real_array
 from .._deblur.blurs import as_blur
 from .._deblur.models import Psf
 from .._deblur.total_variation import tv_deconvolution
+from .._lazy.planes import over_planes
 from .._periodic.automatic import Peak, remove_periodic_noise
 from .._types import Array, Axes, Progress
 from .gaussian import remove_gaussian_noise
 from .impulses import remove_impulse_noise
-from .noise_under_impulses import noise_sigma
+from .residual_noise import is_drawing, noise_sigma, visible_part
 
-# Noise under this share of the image's range is the grain of any photograph, and is left.
-_VISIBLE_NOISE = 0.015
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     function.__name__: function
-    for function in (remove_impulse_noise, remove_periodic_noise, remove_gaussian_noise, tv_deconvolution)
+    for function in (
+        remove_impulse_noise,
+        remove_periodic_noise,
+        remove_gaussian_noise,
+        tv_deconvolution,
+    )
 }
 
 
@@ -46,10 +50,22 @@ class Diagnosis:
         has_impulses = self.pepper or self.salt
         lines = [
             f"white noise:     sigma {self.sigma:.3g}",
-            "impulses:        " + (f"{100 * self.pepper:.3g}% pepper, {100 * self.salt:.3g}% salt" if has_impulses else "none"),
-            *([f"not finite:      {100 * self.missing:.3g}% of the pixels"] if self.missing else []),
+            "impulses:        "
+            + (
+                f"{100 * self.pepper:.3g}% pepper, {100 * self.salt:.3g}% salt"
+                if has_impulses
+                else "none"
+            ),
+            *(
+                [f"not finite:      {100 * self.missing:.3g}% of the pixels"]
+                if self.missing
+                else []
+            ),
             f"periodic peaks:  {len(self.peaks) or 'none'}",
-            *(f"  u {p.u:8.2f}  v {p.v:8.2f}  amplitude {p.amplitude:.3g} ({p.kind})" for p in self.peaks[:8]),
+            *(
+                f"  u {p.u:8.2f}  v {p.v:8.2f}  amplitude {p.amplitude:.3g} ({p.kind})"
+                for p in self.peaks[:8]
+            ),
             *([f"  and {len(self.peaks) - 8} weaker"] if len(self.peaks) > 8 else []),
         ]
         return "\n".join(lines)
@@ -68,7 +84,9 @@ class Step(NamedTuple):
         return np.asarray(_FUNCTIONS[self.name](image, **self.kwargs))
 
     def __str__(self) -> str:
-        shown = (f"{key}={key if key == 'psf' else repr(value)}" for key, value in self.kwargs.items())
+        shown = (
+            f"{key}={key if key == 'psf' else repr(value)}" for key, value in self.kwargs.items()
+        )
         return f"rx.{self.name}({', '.join(['image', *shown])})"
 
 
@@ -81,7 +99,11 @@ class RestoreInfo:
 
 
 def diagnose(
-    image: ArrayLike, *, channel_axis: int | None = None, axes: Axes = None, threads: int | None = None
+    image: ArrayLike,
+    *,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    threads: int | None = None,
 ) -> Diagnosis:
     """Measures white noise, salt and pepper, and periodic interference. Blur is not measured.
 
@@ -97,6 +119,7 @@ def diagnose(
     return _Restoration(image, channel_axis, axes, threads, None).diagnosis
 
 
+@over_planes
 def restore(
     image: ArrayLike,
     psf: Psf | None = None,
@@ -127,53 +150,65 @@ def restore(
     work = _Restoration(array, channel_axis, axes, threads, progress)
     if psf is not None:
         work.finish(tv_deconvolution, psf=psf, **work.own_type)
-    elif work.is_noisy():
-        # Rebuilt pixels hide some of the noise from the denoiser's own estimate.
-        work.finish(remove_gaussian_noise, **({"sigma": work.diagnosis.sigma} if work.was_filled else {}))
+    elif work.visible_sigmas.any():
+        # Rebuilt pixels hide noise from the denoiser's own estimate, and 0 spares a clean image.
+        is_needed = work.was_filled or not work.visible_sigmas.all()
+        work.finish(
+            remove_gaussian_noise, **({"sigma": work.visible_sigmas.tolist()} if is_needed else {})
+        )
     work.progress(1.0)
-    return (work.image, RestoreInfo(work.diagnosis, tuple(work.steps))) if return_info else work.image
+    return (
+        (work.image, RestoreInfo(work.diagnosis, tuple(work.steps))) if return_info else work.image
+    )
 
 
 class _Restoration:
     """Each fault hides the next, so diagnosis removes them as it goes."""
 
     def __init__(
-        self, image: ArrayLike, channel_axis: int | None, axes: Axes, threads: int | None, progress: Progress | None
+        self,
+        image: ArrayLike,
+        channel_axis: int | None,
+        axes: Axes,
+        threads: int | None,
+        progress: Progress | None,
     ) -> None:
         original = real_array(image)
         self.progress = _arguments.callback("progress", progress)
         self.layout = Layout(original.shape, channel_axis, axes)
         given = {"channel_axis": channel_axis, "axes": axes}
-        self.where: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+        self.where: dict[str, Any] = {
+            name: value for name, value in given.items() if value is not None
+        }
         self.threads = threads
         self.own_type = {"dtype": _dtypes.native(original.dtype).name}
         self.steps: list[Step] = []
 
-        self.image, impulses = self._call(remove_impulse_noise, original, progress=self._part(0, 0.25))
+        self.image, impulses = self._call(
+            remove_impulse_noise, original, progress=self._part(0, 0.25)
+        )
         self.was_filled = bool(impulses.mask.any())
         if self.was_filled:
             self._record(remove_impulse_noise)
         cleared, periodic = self._call(remove_periodic_noise, self.image, **self.own_type)
-        # A drawing in two levels, such as a checkerboard, is its own pattern.
-        self.is_binary = bool(np.isin(self.image, (self.image.min(), self.image.max())).all())
-        peaks = [] if self.is_binary else list(periodic.peaks)
+        peaks = [] if is_drawing(self.image) else list(periodic.peaks)
         if peaks:
             self.image = cleared
             self._record(remove_periodic_noise, **self.own_type)
         self.progress(0.4)
-        sigmas = list(map(noise_sigma, *map(self.layout.planes, (self.image, impulses.mask))))
+        images, masks = map(self.layout.images, (self.image, impulses.mask))
+        sigmas = np.empty(images.shape[:-3])
+        self.visible_sigmas = np.empty_like(sigmas)
+        for index in np.ndindex(sigmas.shape):
+            sigmas[index] = noise_sigma(images[index], masks[index])
+            self.visible_sigmas[index] = visible_part(sigmas[index], images[index])
         self.diagnosis = Diagnosis(
-            math.hypot(*sigmas) / math.sqrt(len(sigmas)),
+            math.hypot(*sigmas.flat) / math.sqrt(sigmas.size),
             float(np.mean(impulses.pepper)),
             float(np.mean(impulses.salt)),
             peaks,
             float(np.mean(~np.isfinite(original))),
         )
-
-    def is_noisy(self) -> bool:
-        sample = self.image.ravel()[:: 1 + self.image.size // 200000].astype(float)
-        low, high = np.quantile(sample, (0.001, 0.999))
-        return not self.is_binary and bool(self.diagnosis.sigma > _VISIBLE_NOISE * (high - low))
 
     def finish(self, function: Callable[..., Any], **arguments: Any) -> None:
         self.image, _ = self._call(function, self.image, progress=self._part(0.4, 1), **arguments)

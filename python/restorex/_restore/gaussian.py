@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments, _core, _dtypes
-from .._arrays import require_finite
+from .. import _core, _dtypes
+from .._arrays import given_levels, require_finite
+from .._lazy.planes import over_planes
 from .._noise_level import dct_matrix, mixed_sigmas
 from .._planes import PlaneCall, largest_magnitude
 from .._types import Array, Axes, Progress
 
-_THRESHOLD = 2.6
+_THRESHOLD = 2.4
 # A result depends on pixels this far away: two passes of 8 x 8 blocks.
 _REACH = 14
 _BAND_PIXELS = 1 << 21
@@ -25,9 +26,10 @@ class GaussianNoiseInfo:
     sigma: float | Array
 
 
+@over_planes
 def remove_gaussian_noise(
     image: ArrayLike,
-    sigma: float | None = None,
+    sigma: ArrayLike | None = None,
     *,
     channel_axis: int | None = None,
     axes: Axes = None,
@@ -39,7 +41,8 @@ def remove_gaussian_noise(
 
     ``sigma`` is the noise's standard deviation in the image's units, and is estimated by default.
     The channels of ``channel_axis`` are taken to show one scene, and are decorrelated first;
-    the planes of any other axis are treated on their own. The result has the image's dtype.
+    the images along any other axis are treated on their own, and may each have a ``sigma``.
+    The result has the image's dtype.
     With ``return_info`` it is ``(image, GaussianNoiseInfo)``. ``progress`` is called with the
     fraction done.
 
@@ -50,32 +53,31 @@ def remove_gaussian_noise(
     True
     """
     call = PlaneCall(image, channel_axis, axes, None, threads, progress)
-    if sigma is not None:
-        sigma = _arguments.number("sigma", sigma, 0)
     require_finite(call.image)
     result = np.empty(call.image.shape, call.image_type)
-    sources, targets = (_channels_first(call, array) for array in (call.image, result))
+    sources, targets = map(call.layout.images, (call.image, result))
     used = np.empty(sources.shape[:-3])
+    given = None if sigma is None else given_levels("sigma", sigma, used.shape)
     for done, index in enumerate(np.ndindex(used.shape)):
         channels = sources[index]
         mixing = dct_matrix(len(channels))
-        sigmas = mixed_sigmas(channels, mixing) if sigma is None else [sigma] * len(channels)
+        sigmas = (
+            mixed_sigmas(channels, mixing)
+            if given is None
+            else [float(given[index])] * len(channels)
+        )
         used[index] = np.hypot.reduce(sigmas) / np.sqrt(len(sigmas))
         height = max(256, _BAND_PIXELS // channels[:, 0].size)
         for top in range(0, call.shape[0], height):
             start, stop = max(top - _REACH, 0), min(top + height, call.shape[0])
             band = _denoise(channels[:, start : stop + _REACH], mixing, sigmas, call)
-            targets[index][:, top:stop] = _dtypes.cast(band[:, top - start : stop - start], result.dtype)
+            targets[index][:, top:stop] = _dtypes.cast(
+                band[:, top - start : stop - start], result.dtype
+            )
             call.progress((done + stop / call.shape[0]) / used.size)
-    return (result, GaussianNoiseInfo(used if used.ndim else used.item())) if return_info else result
-
-
-def _channels_first(call: PlaneCall, array: Array) -> Array:
-    """A view that ends in (channels, rows, cols)."""
-    layout = call.layout
-    if layout.channel_axis is None:
-        return layout.stack(array)[..., np.newaxis, :, :]
-    return np.moveaxis(array, (layout.channel_axis, *layout.axes), (-3, -2, -1))
+    return (
+        (result, GaussianNoiseInfo(used if used.ndim else used.item())) if return_info else result
+    )
 
 
 def _denoise(channels: Array, mixing: Array, sigmas: list[float], call: PlaneCall) -> Array:

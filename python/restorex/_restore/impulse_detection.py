@@ -57,19 +57,26 @@ def _sample(plane: Array) -> Array:
 
 def _piles(sample: Array, low: float, high: float) -> tuple[float, float]:
     """Unclipped noise can reach past the impulses; then they show as the only repeated values."""
-    levels, counts = np.unique(sample.ravel()[:: 1 + sample.size // 50000], return_counts=True, equal_nan=False)
+    levels, counts = np.unique(
+        sample.ravel()[:: 1 + sample.size // 50000], return_counts=True, equal_nan=False
+    )
     piles = levels[counts >= max(10, counts.sum() / 1000)]
     if not 1 <= len(piles) <= 2 or np.count_nonzero(counts == 1) < 0.8 * len(levels):
         return low, high
     middle = np.nanmedian(levels)
-    return float(piles[0]) if piles[0] < middle else low, float(piles[-1]) if piles[-1] > middle else high
+    return float(piles[0]) if piles[0] < middle else low, float(piles[-1]) if piles[
+        -1
+    ] > middle else high
 
 
 def _local_means(sample: Array, is_good: Array) -> Array:
     """Of the good pixels around each one, itself left out; NaN if there are none."""
     side = 5 if is_good.mean() > 0.3 else 11
     values = np.where(is_good, sample, 0)
-    total, count = (side * side * arithmetic_mean_filter(x, side, mode="constant", dtype=float) - x for x in (values, is_good))
+    total, count = (
+        side * side * arithmetic_mean_filter(x, side, mode="constant", dtype=float) - x
+        for x in (values, is_good)
+    )
     return np.asarray(total / np.where(count > 0.5, count, np.nan))
 
 
@@ -108,7 +115,9 @@ def _away_from(is_hit: Array) -> Array:
     is_free, chosen = np.pad(~is_hit, 1, constant_values=True), np.ones_like(is_hit)
     for used, (down, right) in enumerate(_AROUND):
         fewer = chosen & is_free[1 + down : 1 + down + rows, 1 + right : 1 + right + cols]
-        if used and np.count_nonzero(fewer) < min(max(_FEWEST_WITNESSES, is_hit.size / 20), is_hit.size / 4):
+        if used and np.count_nonzero(fewer) < min(
+            max(_FEWEST_WITNESSES, is_hit.size / 20), is_hit.size / 4
+        ):
             break
         chosen = fewer
     return chosen
@@ -128,7 +137,9 @@ def _is_real(is_hit: Array, is_good: Array, density: float, spared: float, threa
     """Where more pixels are at the level than noise explains, in the smallest window that can tell."""
 
     def count(mask: Array, side: int) -> Array:
-        share = arithmetic_mean_filter(mask.view(np.uint8), side, mode="mirror", dtype=np.float32, threads=threads)
+        share = arithmetic_mean_filter(
+            mask.view(np.uint8), side, mode="mirror", dtype=np.float32, threads=threads
+        )
         return np.asarray(share * (side * side) + 0.5)
 
     is_real = np.zeros_like(is_hit)
@@ -141,7 +152,9 @@ def _is_real(is_hit: Array, is_good: Array, density: float, spared: float, threa
             hits = count(is_hit, side)
             is_real |= hits >= (least if side <= 5 else max(least, at_edge))
             # A window without any ordinary pixel lies inside the area, up to its corners.
-            is_inside = (hits >= max(least, n * (density + 0.85 * spared))) & ~maximum_filter(is_good, side, threads=threads)
+            is_inside = (hits >= max(least, n * (density + 0.85 * spared))) & ~maximum_filter(
+                is_good, side, threads=threads
+            )
             is_real |= maximum_filter(is_inside, side, threads=threads)
         if least <= at_edge and side >= 5:
             break

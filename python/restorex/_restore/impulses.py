@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _dtypes
 from .._arrays import Layout, real_array
+from .._lazy.planes import over_planes
 from .._planes import PlaneCall
 from .._types import Array, Axes, Progress
 from . import impulse_detection
@@ -27,6 +28,7 @@ class ImpulseNoiseInfo:
     salt: float | Array
 
 
+@over_planes
 def remove_impulse_noise(
     image: ArrayLike,
     *,
@@ -66,13 +68,19 @@ def remove_impulse_noise(
     original = real_array(image)
     call = PlaneCall(original, channel_axis, axes, None, threads, progress)
     result = original.astype(_dtypes.native(original.dtype))
-    marked = np.zeros(result.shape, bool) if mask is None else _full_mask(mask, result.shape, call.layout)
+    marked = (
+        np.zeros(result.shape, bool)
+        if mask is None
+        else _full_mask(mask, result.shape, call.layout)
+    )
     if result.dtype.kind == "f":
         marked |= ~np.isfinite(result)
     densities = []
     for plane, is_bad, out in call.planes(call.image, marked, result):
         if is_bad.all():
-            raise ValueError("every pixel of a plane is masked or not finite, so none is left to rebuild it from")
+            raise ValueError(
+                "every pixel of a plane is masked or not finite, so none is left to rebuild it from"
+            )
         found = impulse_detection.Impulses(0, 0, 0, 0)
         if mask is None:
             found = measure_impulses(plane)
@@ -91,13 +99,17 @@ def remove_impulse_noise(
 
 def measure_impulses(plane: Array) -> impulse_detection.Impulses:
     is_float = plane.dtype.kind == "f"
-    return impulse_detection.measure(np.where(np.isinf(plane), np.nan, plane) if is_float else plane)
+    return impulse_detection.measure(
+        np.where(np.isinf(plane), np.nan, plane) if is_float else plane
+    )
 
 
 def _full_mask(mask: ArrayLike, shape: tuple[int, ...], layout: Layout) -> Array:
     given = real_array(mask, "mask") != 0
     if given.shape not in (shape, layout.shape):
-        raise ValueError(f"mask must have the shape {shape} of the image, or of one plane, got {given.shape}")
+        raise ValueError(
+            f"mask must have the shape {shape} of the image, or of one plane, got {given.shape}"
+        )
     full = np.empty(shape, bool)
     (full if given.shape == shape else layout.stack(full))[...] = given
     return full

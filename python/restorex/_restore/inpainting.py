@@ -9,10 +9,10 @@ from .._types import Array, Progress
 
 _TENSION = 0.3
 _STEPS = 16
-_PASSES = 8
+_PASSES = 7
 # In units of the image's standard deviation.
-_FIRST_THRESHOLD, _LAST_THRESHOLD = 0.8, 0.15
-_OVERSHOOT = 1.6
+_FIRST_THRESHOLD, _LAST_THRESHOLD = 0.25, 0.06
+_OVERSHOOT = 2.0
 
 
 def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Array:
@@ -22,8 +22,14 @@ def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Arra
     if low == high:
         return np.full(plane.size - known.size, low)
     # Quantiles, so that a few bright stars do not set the scale for the whole sky.
-    first, centre, last = np.quantile(known[:: 1 + known.size // 50000].astype(float), (0.02, 0.5, 0.98))
-    unit = max(last / 3.5 - first / 3.5, (high / 2 - low / 2) * 1e-9) if last > first else high / 4 - low / 4
+    first, centre, last = np.quantile(
+        known[:: 1 + known.size // 50000].astype(float), (0.02, 0.5, 0.98)
+    )
+    unit = (
+        max(last / 3.5 - first / 3.5, (high / 2 - low / 2) * 1e-9)
+        if last > first
+        else high / 4 - low / 4
+    )
     values = np.where(is_bad, centre, plane)
     values = ((values - centre) / unit).astype(np.float32, order="C")
     values = _smooth_fill(values, np.ascontiguousarray(is_bad), threads)
@@ -55,5 +61,7 @@ def _smooth_fill(values: Array, is_bad: Array, threads: int) -> Array:
     coarse = _smooth_fill(halved(values) / np.maximum(counts, 1), counts == 0, threads)
     values += coarse.repeat(2, axis=0).repeat(2, axis=1)[:rows, :cols] * is_bad
     steps = round(_STEPS / math.sqrt(max(1 - is_bad.mean(), 0.05)))
-    _core.fill_smoothly(values, np.empty_like(values), is_bad.view(np.uint8), steps, _TENSION, threads)
+    _core.fill_smoothly(
+        values, np.empty_like(values), is_bad.view(np.uint8), steps, _TENSION, threads
+    )
     return values

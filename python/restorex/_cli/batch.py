@@ -1,0 +1,160 @@
+"""Runs a command over files: where each result goes, progress, and one failure at a time."""
+
+import argparse
+import glob
+import os
+import sys
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._types import Array, Progress
+from ..io import _files
+from ..io._atomic import check_writable
+from ..io._picture import MAX_PIXELS, Page, Picture
+
+# Takes a page's colours, the arguments that describe their axes, and a progress callback.
+PageWork = Callable[[Array, dict[str, Any], Progress], Array]
+
+
+class UsageError(Exception):
+    pass
+
+
+def axes_of(pixels: Array) -> dict[str, Any]:
+    return {"channel_axis": -1} if pixels.ndim == 3 else {}
+
+
+def read(path: Path, arguments: argparse.Namespace) -> Picture:
+    return _files.read(path, arguments.max_pixels or MAX_PIXELS)
+
+
+def input_paths(names: Sequence[str]) -> list[Path]:
+    """Windows' shells leave wildcards to the program."""
+    found = (
+        [name] if os.path.lexists(name) else sorted(glob.glob(name)) or [name] for name in names
+    )
+    return [Path(name) for group in found for name in group]
+
+
+def report_path(
+    arguments: argparse.Namespace, inputs: list[Path], outputs: list[Path]
+) -> Path | None:
+    report: Path | None = getattr(arguments, "report", None)
+    if report is None:
+        return None
+    if len(inputs) > 1:
+        raise UsageError(f"--report draws one image, but there are {len(inputs)} inputs")
+    if report.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg", ".jpeg"):
+        raise UsageError(f"the report {report} must end in .png, .pdf, .svg or .jpg")
+    if _identity(report) in map(_identity, inputs + outputs):
+        raise UsageError(f"--report {report} is also the input or the output; choose another name")
+    return report
+
+
+def output_paths(inputs: list[Path], output: str, extension: str | None) -> list[Path]:
+    is_folder = output.endswith(("/", os.sep)) or Path(output).is_dir()
+    if not is_folder and len(inputs) > 1 and Path(output).suffix.lower() in _files.FORMATS:
+        raise UsageError(
+            f"{len(inputs)} inputs cannot all go to {output}; give a folder, such as -o cleaned/"
+        )
+    if not is_folder and len(inputs) == 1:
+        if extension:
+            raise UsageError(
+                "--format is for a folder of outputs; a file's format is its extension"
+            )
+        try:
+            _files.format_of(Path(output))
+        except ValueError as error:
+            raise UsageError(f"{error}; end a folder's name with /") from None
+        return [Path(output)]
+    outputs = [
+        Path(output) / (f"{path.stem}.{extension}" if extension else path.name) for path in inputs
+    ]
+    claimed: dict[str, Path] = {}
+    for source, target in zip(inputs, outputs, strict=True):
+        if (key := _identity(target)) in claimed:
+            raise UsageError(f"{claimed[key]} and {source} would both be written to {target}")
+        claimed[key] = source
+    return outputs
+
+
+def _identity(path: Path) -> str:
+    """Many file systems ignore case and the spelling of accents."""
+    return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
+
+
+def for_each(inputs: list[Path], work: Callable[[int, Progress], None]) -> int:
+    """The exit status."""
+    failures = 0
+    with _progress_bar(len(inputs)) as bar:
+        for number, path in enumerate(inputs):
+            bar.set_description_str(path.name, refresh=False)
+
+            def advance(fraction: float, done: int = number) -> None:
+                bar.update(max(0, min(done + fraction, len(inputs)) - bar.n))
+
+            try:
+                work(number, advance)
+            except (OSError, ValueError, TypeError, MemoryError) as error:
+                failures += 1
+                message = str(error) or "there is not enough memory"
+                bar.clear()
+                print(
+                    f"restorex: {message if str(path) in message else f'{path}: {message}'}",
+                    file=sys.stderr,
+                )
+            advance(1)
+    if failures and len(inputs) > 1:
+        print(f"restorex: {failures} of {len(inputs)} files failed", file=sys.stderr)
+    return int(failures > 0)
+
+
+def _progress_bar(total: int) -> Any:
+    from tqdm import tqdm
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    return tqdm(total=total, disable=None, leave=False, miniters=0, bar_format=layout)
+
+
+def convert_files(
+    arguments: argparse.Namespace, work: PageWork, after: Callable[[Path], None] | None = None
+) -> int:
+    """``after`` draws the report, if one was asked for."""
+    inputs = input_paths(arguments.inputs)
+    outputs = output_paths(inputs, arguments.output, arguments.format)
+    report = report_path(arguments, inputs, outputs)
+
+    def convert(number: int, progress: Progress) -> None:
+        picture, target = read(inputs[number], arguments), outputs[number]
+        _files.fitted(target, picture)
+        for path in (target, report) if report else (target,):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            check_writable(path, arguments.overwrite)
+        pages: list[Page] = []
+        for page in picture.pages:
+            colours = work(
+                page.colours,
+                axes_of(page.colours),
+                lambda part: progress((len(pages) + part) / len(picture.pages)),
+            )
+            pages.append(_with_colours(page, colours))
+            progress(len(pages) / len(picture.pages))
+        _files.write(target, replace(picture, pages=pages), arguments.overwrite)
+        if report and after:
+            after(report)
+
+    return for_each(inputs, convert)
+
+
+def _with_colours(page: Page, colours: Array) -> Page:
+    pixels = (
+        np.dstack([colours, page.pixels[..., -1].astype(colours.dtype)])
+        if page.has_alpha
+        else colours
+    )
+    return replace(page, pixels=pixels)

@@ -1,0 +1,203 @@
+"""What each command does. Each returns the exit status."""
+
+import argparse
+import inspect
+import json
+import math
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import restorex as rx
+
+from .. import _dtypes
+from .._types import Array, Progress
+from ..io._atomic import check_writable
+from . import batch, options
+from .batch import UsageError
+from .options import Function
+
+DEBLURRERS: dict[str, Function] = {
+    "cls": rx.constrained_least_squares_filter,
+    "wiener": rx.wiener_filter,
+    "inverse": rx.inverse_filter,
+    "geometric-mean": rx.geometric_mean_deconvolution,
+    "richardson-lucy": rx.richardson_lucy,
+    "tv": rx.tv_deconvolution,
+}
+_ZERO_MEAN = (rx.highpass_filter, rx.band_pass_filter, rx.notch_pass_filter)
+
+
+def filters() -> dict[str, Function]:
+    names = (name for name in rx.__all__ if name.endswith("_filter") or name.startswith("remove_"))
+    return {name.removesuffix("_filter").replace("_", "-"): getattr(rx, name) for name in names}
+
+
+def run_filter(arguments: argparse.Namespace) -> int:
+    return _apply(arguments.function, arguments)
+
+
+def deblur(arguments: argparse.Namespace) -> int:
+    function = DEBLURRERS[arguments.method]
+    own = options.parameters(function)
+    for name in options.given(arguments, deblur_parameters()).keys() - own.keys():
+        raise UsageError(f"{options.flag(name)} does not apply to --method {arguments.method}")
+    for name, default in own.items():
+        if default is inspect.Parameter.empty and getattr(arguments, name) is None:
+            raise UsageError(f"--method {arguments.method} needs {options.flag(name)}")
+    return _apply(function, arguments)
+
+
+def deblur_parameters() -> dict[str, Any]:
+    names = {name: None for method in DEBLURRERS.values() for name in options.parameters(method)}
+    return names | {"psf": inspect.Parameter.empty}
+
+
+def _apply(function: Function, arguments: argparse.Namespace) -> int:
+    given = options.given(arguments, options.parameters(function))
+    _check_values(function, given)
+    takes = inspect.signature(function).parameters
+
+    def work(image: Array, axes: dict[str, Any], progress: Progress) -> Array:
+        usual = {"dtype": image.dtype, "progress": progress, "threads": arguments.threads}
+        if function in _ZERO_MEAN and "dtype" not in given and image.dtype.kind == "u":
+            warnings.warn(
+                "the result's negative half is clipped; pass --dtype float32 to keep it",
+                stacklevel=1,
+            )
+        own = {name: value for name, value in usual.items() if name in takes}
+        return np.asarray(function(image, **axes, **own | given))
+
+    return batch.convert_files(arguments, work)
+
+
+def _check_values(function: Function, given: dict[str, Any]) -> None:
+    """Values that no image could take are wrong usage, so a trial on a blank one finds them."""
+    if given.keys() & {"H", "mask"}:
+        return
+    trial = {
+        name: value for name, value in given.items() if name not in ("flat_region", "iterations")
+    }
+    if "psf" in trial:
+        trial["psf"] = [[1]]
+        if "noise_variance" in trial:
+            trial["noise_variance"], trial["noise_mean"] = 0, 0
+    try:
+        function(np.zeros((0, 0) if "mode" in options.parameters(function) else (1, 1)), **trial)
+    except (ValueError, TypeError) as error:
+        raise UsageError(str(error)) from None
+
+
+def restore(arguments: argparse.Namespace) -> int:
+    first: list[tuple[Array, Array, rx.RestoreInfo]] = []
+
+    def work(image: Array, axes: dict[str, Any], progress: Progress) -> Array:
+        result, info = rx.restore(
+            image,
+            arguments.psf,
+            **axes,
+            threads=arguments.threads,
+            progress=progress,
+            return_info=True,
+        )
+        if arguments.report and not first:
+            first.append((image, result, info))
+        return np.asarray(result)
+
+    def draw(path: Path) -> None:
+        from .report import save_report
+
+        save_report(path, *first[0], arguments.overwrite)
+
+    return batch.convert_files(arguments, work, draw)
+
+
+def degrade(arguments: argparse.Namespace) -> int:
+    if arguments.psf is None and not arguments.noise:
+        raise UsageError("give --psf, --noise or both")
+    rng = np.random.default_rng(arguments.seed)
+
+    def work(image: Array, axes: dict[str, Any], _: Progress) -> Array:
+        result = image
+        if arguments.psf is not None:
+            result = rx.blur(
+                image, arguments.psf, **options.given(arguments, ("boundary", "threads")), **axes
+            )
+        for noise in arguments.noise or ():
+            # Impulses take their levels from the image's type; other noise is rounded only once.
+            is_impulse = isinstance(noise, rx.ImpulseNoise)
+            result = rx.add_noise(
+                _dtypes.cast(result, image.dtype) if is_impulse else result.astype(float),
+                noise,
+                rng=rng,
+                **axes,
+            )
+        return _dtypes.cast(result, image.dtype)
+
+    return batch.convert_files(arguments, work)
+
+
+def diagnose(arguments: argparse.Namespace) -> int:
+    inputs = batch.input_paths(arguments.inputs)
+    report = batch.report_path(arguments, inputs, [])
+
+    def work(number: int, _: Progress) -> None:
+        pages = batch.read(inputs[number], arguments).pages
+        for index, page in enumerate(pages):
+            where = batch.axes_of(page.colours) | {"threads": arguments.threads}
+            if report and index == 0:
+                from .report import save_report
+
+                check_writable(report, arguments.overwrite)
+                result, info = rx.restore(page.colours, **where, return_info=True)
+                save_report(report, page.colours, result, info, arguments.overwrite)
+            found = rx.diagnose(page.colours, **where)
+            if arguments.json:
+                print(json.dumps({"file": str(inputs[number]), "page": index, **asdict(found)}))
+            else:
+                print(f"{inputs[number]}{f', page {index}' if len(pages) > 1 else ''}\n{found}")
+
+    return batch.for_each(inputs, work)
+
+
+def compare(arguments: argparse.Namespace) -> int:
+    inputs = batch.input_paths(arguments.inputs)
+    reference = [page.colours for page in batch.read(arguments.reference, arguments).pages]
+    if arguments.data_range is None and not _dtypes.has_natural_range(reference[0].dtype):
+        raise UsageError(f"the reference is {reference[0].dtype}, so the PSNR needs --data-range")
+
+    def work(number: int, _: Progress) -> None:
+        pages = [page.colours for page in batch.read(inputs[number], arguments).pages]
+        shapes = [[page.shape for page in own] for own in (pages, reference)]
+        if shapes[0] != shapes[1]:
+            raise ValueError(
+                f"its pages have the shapes {shapes[0][:3]}, but the reference's {shapes[1][:3]}"
+            )
+        if len({own[0].dtype for own in (pages, reference) if own[0].dtype.kind != "f"}) > 1:
+            warnings.warn(
+                f"{pages[0].dtype} is compared with {reference[0].dtype} without rescaling",
+                stacklevel=1,
+            )
+        pair = [np.concatenate([page.ravel() for page in own]) for own in (reference, pages)]
+        scores = {
+            "mse": rx.mse(*pair),
+            "rmse": rx.rmse(*pair),
+            "snr": rx.snr(*pair),
+            "psnr": rx.psnr(*pair, data_range=arguments.data_range),
+        }
+        if arguments.json:  # JSON has no infinity.
+            finite = {
+                name: value if math.isfinite(value) else None for name, value in scores.items()
+            }
+            print(json.dumps({"file": str(inputs[number]), **finite}))
+        else:
+            print(
+                "{}: PSNR {psnr:.2f} dB, SNR {snr:.2f} dB, RMSE {rmse:.4g}, MSE {mse:.4g}".format(
+                    inputs[number], **scores
+                )
+            )
+
+    return batch.for_each(inputs, work)

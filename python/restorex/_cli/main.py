@@ -1,0 +1,155 @@
+"""The parser and the entry point."""
+
+import argparse
+import io
+import logging
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import restorex as rx
+
+from .. import _extras
+from ..io._files import FORMATS
+from ..io._picture import MAX_PIXELS
+from . import commands, options
+from .batch import UsageError
+from .demo import demo
+
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Its remarks on odd tags are no concern of the user's; what matters is raised.
+    logging.getLogger("tifffile").setLevel(logging.CRITICAL)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(
+            f"restorex: warning: {message}", file=sys.stderr
+        )
+        try:
+            arguments = build_parser().parse_args(argv)
+            draws = arguments.run is demo or getattr(arguments, "report", None)
+            _extras.require("tqdm", *(["matplotlib"] if draws else []))
+            return int(arguments.run(arguments))
+        except UsageError as error:
+            arguments.parser.error(str(error))
+            raise
+        except (ImportError, OSError, ValueError) as error:
+            print(f"restorex: {error}", file=sys.stderr)
+            return 1
+        except KeyboardInterrupt:
+            print("restorex: interrupted", file=sys.stderr)
+            return _INTERRUPTED
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "restorex",
+        description=rx.__doc__,
+        epilog="Exit status: 0, 1 if a file failed, 2 for wrong usage.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"restorex {rx.__version__}")
+    group = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    own = _converter(group, "restore", "Finds out what is wrong and mends it.", commands.restore)
+    options.add(own, {"psf": None})
+    _add_report(own)
+
+    text = "Applies one filter."
+    names = group.add_parser("filter", help=text, description=text).add_subparsers(
+        required=True, metavar="NAME"
+    )
+    for name, function in commands.filters().items():
+        own = _converter(names, name, options.summary(function), commands.run_filter)
+        own.set_defaults(function=function)
+        options.add(own, options.parameters(function))
+
+    own = _converter(group, "deblur", "Undoes a known blur.", commands.deblur)
+    own.add_argument(
+        "--method",
+        choices=commands.DEBLURRERS,
+        default="cls",
+        help="default: cls, constrained least squares",
+    )
+    options.add(own, commands.deblur_parameters())
+
+    own = _converter(group, "degrade", "Blurs an image, then adds noise.", commands.degrade)
+    options.add(own, {"psf": None, "boundary": "wrap", "noise": None, "seed": None})
+
+    own = _command(
+        group, "diagnose", "Measures noise, impulses and interference.", commands.diagnose
+    )
+    _add_inputs(own)
+    _add_json(own)
+    _add_report(own)
+    _add_overwrite(own)
+
+    own = _command(
+        group, "compare", "Measures how far images are from a reference.", commands.compare
+    )
+    own.add_argument("reference", type=Path, metavar="REFERENCE")
+    _add_inputs(own)
+    _add_json(own)
+    options.add(own, {"data_range": None})
+
+    own = _command(group, "demo", "Degrades a drawn scene, restores it and draws a report.", demo)
+    own.add_argument(
+        "-o",
+        "--output",
+        "--report",
+        type=Path,
+        dest="report",
+        help="default: restorex-demo.png, numbered if that exists",
+    )
+    _add_overwrite(own)
+    return parser
+
+
+def _command(group: Any, name: str, text: str, run: Callable[..., int]) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = group.add_parser(
+        name, help=text, description=text, allow_abbrev=False
+    )
+    parser.set_defaults(run=run, parser=parser)
+    return parser
+
+
+def _converter(
+    group: Any, name: str, text: str, run: Callable[..., int]
+) -> argparse.ArgumentParser:
+    parser = _command(group, name, text, run)
+    _add_inputs(parser)
+    parser.add_argument(
+        "-o", "--output", required=True, help="a file, or a folder/ for the inputs' names"
+    )
+    parser.add_argument(
+        "--format",
+        choices=[suffix[1:] for suffix in FORMATS],
+        help="for a folder; default: each input's",
+    )
+    _add_overwrite(parser)
+    return parser
+
+
+def _add_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="INPUT")
+    options.add(parser, {"threads": None, "max_pixels": MAX_PIXELS})
+
+
+def _add_overwrite(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--overwrite", action="store_true", help="replace existing files")
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--report", type=Path, help="draw what was found and done (first page only)"
+    )
+
+
+def _add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object per line")

@@ -1,0 +1,173 @@
+"""Makes a function's parameters into options. A new filter needs at most a new row here."""
+
+import argparse
+import inspect
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _arguments
+from .._window import BORDERS
+from . import specs
+
+Function = Callable[..., Any]
+_SET_BY_THE_COMMAND = ("image", "channel_axis", "axes", "out", "threads", "return_info", "progress")
+
+
+@dataclass(frozen=True)
+class Option:
+    """``read`` is a function of the text, or the choices."""
+
+    read: Callable[[str], Any] | tuple[str, ...]
+    help: str
+    repeats: bool = False
+
+
+def whole(low: int | None) -> Callable[[str], int]:
+    return lambda text: _arguments.integer("it", specs.number(text), low)
+
+
+def _real(text: str) -> float:
+    return _arguments.number("it", specs.number(text))
+
+
+def _amount(text: str) -> float:
+    return _arguments.number("it", specs.number(text), 0)
+
+
+def _positive(text: str) -> float:
+    return _arguments.positive("it", specs.number(text))
+
+
+def _amount_or_auto(text: str) -> float | str:
+    return text if text == "auto" else _amount(text)
+
+
+def _numbers(read: Callable[[str], Any], *counts: int) -> Callable[[str], Any]:
+    def read_all(text: str) -> Any:
+        values = tuple(map(read, re.split("[,xX]", text)))
+        if len(values) not in counts:
+            raise ValueError(
+                f"{text!r} must be {' or '.join(map(str, counts))} numbers, with commas between"
+            )
+        return values if len(values) > 1 else values[0]
+
+    return read_all
+
+
+OPTIONS = {
+    "size": Option(_numbers(whole(1), 1, 2), "the window's side, or ROWS,COLS"),
+    "max_size": Option(whole(1), "the largest window's side, odd"),
+    "min_size": Option(whole(1), "the first window's side, odd"),
+    "mode": Option(tuple(BORDERS), "what lies beyond the edges"),
+    "cval": Option(specs.number, "the value beyond the edges in mode constant"),
+    "nan_policy": Option(("propagate", "omit"), "what a NaN does to its windows"),
+    "dtype": Option(
+        ("float32", "float64"),
+        "write unclipped floats (to .tif or .npy) instead of the input's type",
+    ),
+    "q": Option(_real, "the order: above 0 removes pepper, below 0 salt"),
+    "d": Option(whole(0), "how many of the window's values to drop, half from each end"),
+    "rank": Option(whole(None), "the place in the sorted window; negative counts from the top"),
+    "percentile": Option(_real, "from 0 to 100"),
+    "noise_variance": Option(_amount, "in grey levels squared"),
+    "noise_mean": Option(_real, "in grey levels"),
+    "noise_dispersion": Option(_amount, "in grey levels; measured if not given"),
+    "flat_region": Option(
+        _numbers(whole(0), 4), "ROW_START,ROW_STOP,COL_START,COL_STOP, where noise is measured"
+    ),
+    "statistic": Option(
+        ("average", "robust"), "mean and deviation, or median and interquartile range"
+    ),
+    "gamma": Option(_amount_or_auto, "how strongly to smooth"),
+    "psf": Option(
+        specs.psf, f"the blur: an image, .npy or text file, or {specs.spellings(specs.BLURS)}"
+    ),
+    "boundary": Option(("auto", "wrap", "open"), "whether the scene goes on beyond the frame"),
+    "k": Option(_amount_or_auto, "the noise-to-signal power ratio"),
+    "penalty": Option(("constant", "frequency"), "whether k grows with the frequency squared"),
+    "cutoff": Option(_positive, "the radius of a low-pass, in cycles per image"),
+    "order": Option(_positive, "of the Butterworth shape"),
+    "threshold": Option(_amount, "frequencies with no more gain than this are dropped"),
+    "alpha": Option(_amount, "from 0 (Wiener) to 1 (inverse)"),
+    "beta": Option(_amount, "a factor on k"),
+    "iterations": Option(whole(1), "more are sharper and noisier"),
+    "weight": Option(_amount_or_auto, "of the total variation, in grey levels"),
+    "radius": Option(_positive, "in cycles per image"),
+    "width": Option(_positive, "of the band, in cycles per image"),
+    "kind": Option(("ideal", "butterworth", "gaussian"), "the filter's shape"),
+    "centers": Option(
+        _numbers(_real, 2),
+        "U,V of a notch; repeat for more; write --centers=-8,5 if U is negative",
+        True,
+    ),
+    "H": Option(specs.array_file, "a file with the gain at each frequency, used as it is"),
+    "centered": Option(
+        lambda text: _arguments.choice("it", text, ("yes", "no")) == "yes",
+        "yes if zero frequency is in the middle of H, else no",
+    ),
+    "mask": Option(specs.array_file, "a file that is non-zero at the bad pixels"),
+    "sigma": Option(_amount, "the noise level in grey levels; estimated if not given"),
+    "noise": Option(specs.noise, f"repeat for more: {specs.spellings(specs.NOISES)}", True),
+    "seed": Option(whole(0), "makes the noise repeatable"),
+    "threads": Option(whole(1), "default: all CPUs"),
+    "max_pixels": Option(whole(1), "larger files are refused"),
+    "data_range": Option(
+        _positive, "for the PSNR; default: the range of an 8- or 16-bit reference"
+    ),
+}
+_PADDING = Option(("wrap", "zero", "reflect"), OPTIONS["mode"].help)
+
+
+def parameters(function: Function) -> dict[str, Any]:
+    """The defaults of those that the user may set."""
+    listed = inspect.signature(function).parameters
+    return {name: own.default for name, own in listed.items() if name not in _SET_BY_THE_COMMAND}
+
+
+def summary(function: Function) -> str:
+    first = (inspect.getdoc(function) or "").split("\n\n")[0]
+    return first.replace("`", "").replace("\n", " ").replace("%", "%%")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add(parser: argparse.ArgumentParser, defaults: dict[str, Any]) -> None:
+    """An option that is not given stays None, so that the function's own default applies."""
+    for name, default in defaults.items():
+        option = _PADDING if name == "boundary" and default == "wrap" else OPTIONS[name]
+        is_required = default is inspect.Parameter.empty
+        shown = "" if is_required or default is None else f" (default: {default})"
+        how: dict[str, Any] = (
+            {"choices": option.read}
+            if isinstance(option.read, tuple)
+            else {"type": _explaining(option.read)}
+        )
+        action = "append" if option.repeats else "store"
+        parser.add_argument(
+            flag(name),
+            dest=name,
+            action=action,
+            required=is_required,
+            help=option.help + shown,
+            **how,
+        )
+
+
+def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def _explaining(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    """argparse shows the message of its own exception only."""
+
+    def checked(text: str) -> Any:
+        try:
+            return read(text)
+        except (ValueError, TypeError, OSError) as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked

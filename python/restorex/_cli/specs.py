@@ -1,0 +1,123 @@
+"""Turns ``--psf`` and ``--noise`` values into models."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import restorex as rx
+
+from .._arrays import require_finite
+from .._types import Array
+from ..io import _files, _picture
+from .tables import parse_table
+
+_LARGEST_TABLE = 64 * 2**20
+
+
+def _one_tone(u: float, v: float, amplitude: float, phase: float = 0) -> rx.PeriodicNoise:
+    return rx.PeriodicNoise(frequencies=[(u, v)], amplitude=amplitude, phase=phase)
+
+
+Models = dict[str, Callable[..., Any]]
+BLURS: Models = {
+    "gaussian": rx.gaussian_psf,
+    "disk": rx.disk_psf,
+    "motion": rx.motion_psf,
+    "turbulence": rx.Turbulence,
+    "linear-motion": rx.LinearMotion,
+}
+NOISES: Models = {
+    "gaussian": rx.GaussianNoise,
+    "rayleigh": rx.RayleighNoise,
+    "erlang": rx.ErlangNoise,
+    "exponential": rx.ExponentialNoise,
+    "uniform": rx.UniformNoise,
+    "impulse": rx.ImpulseNoise,
+    "poisson": rx.PoissonNoise,
+    "white": rx.WhiteNoise,
+    "periodic": _one_tone,
+}
+
+
+def spellings(models: Models) -> str:
+    return "; ".join(_spelling(name, build) for name, build in models.items())
+
+
+def _spelling(name: str, build: Callable[..., Any]) -> str:
+    return f"{name}:{','.join(inspect.signature(build).parameters)}"
+
+
+def number(text: str) -> int | float:
+    try:
+        return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+    except ValueError:
+        raise ValueError(f"{text!r} is not a number") from None
+
+
+def _build(models: Models, text: str) -> Any:
+    """``name:value,...``, where values come in order or as ``key=value``."""
+    name, _, listed = text.partition(":")
+    name = name.strip().lower().replace("_", "-")
+    if name not in models:
+        raise ValueError(f"{text!r} is none of {spellings(models)}")
+    signature = inspect.signature(models[name])
+    items = [item.rpartition("=") for item in listed.split(",") if listed.strip()]
+    given = {
+        key.strip() or default: number(value)
+        for (key, _, value), default in zip(items, signature.parameters, strict=False)
+    }
+    try:
+        signature.bind(**given)
+        if len(given) != len(items):
+            raise TypeError("too many values")
+    except TypeError as error:
+        raise ValueError(
+            f"{text!r} does not fit {_spelling(name, models[name])} ({error})"
+        ) from None
+    return models[name](**given)
+
+
+def noise(text: str) -> Any:
+    return _build(NOISES, text)
+
+
+def psf(text: str) -> Any:
+    if not Path(text).is_file():
+        if text.partition(":")[0].strip().lower().replace("_", "-") in BLURS:
+            return _build(BLURS, text)
+        raise ValueError(f"{text!r} is neither a file nor one of {spellings(BLURS)}")
+    kernel = array_file(text).astype(float)
+    total = kernel.sum()
+    if not total > 0:
+        raise ValueError(f"the kernel in {text} must have a positive sum, got {total:g}")
+    if abs(total - 1) > 0.01:
+        warnings.warn(
+            f"the kernel in {text} sums to {total:g}; it is scaled to sum to 1", stacklevel=1
+        )
+    return kernel / total
+
+
+def array_file(text: str) -> Array:
+    """A grey image, a ``.npy`` file or a text table."""
+    path = Path(text)
+    if path.suffix.lower() in (*_files.FORMATS, ".gif"):
+        pages = _files.read(path, _picture.MAX_PIXELS).pages
+        values = pages[0].colours
+        if len(pages) > 1 or (values.ndim == 3 and (values != values[..., :1]).any()):
+            raise ValueError(f"{text} must be one grey image, not colour or a stack")
+        values = values if values.ndim == 2 else values[..., 0]
+    else:
+        try:
+            if path.stat().st_size > _LARGEST_TABLE:
+                raise ValueError(
+                    f"it is over the limit of {_LARGEST_TABLE >> 20} MB; save it as .npy"
+                )
+            values = parse_table(path.read_bytes())
+        except ValueError as error:
+            raise ValueError(f"cannot read {text} as a table: {error}") from None
+    require_finite(values, text)
+    return np.asarray(values)

@@ -1,0 +1,97 @@
+"""Reads a table of numbers as spreadsheets, MATLAB and NumPy save it."""
+
+import codecs
+import csv
+import re
+import unicodedata
+
+import numpy as np
+
+from .._types import Array
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def parse_table(data: bytes) -> Array:
+    lines = _lines(_decoded(data))
+    if not lines:
+        raise ValueError("it holds no numbers")
+    delimiter = _delimiter(list(lines.values()))
+    rows = {number: _cells(line, delimiter) for number, line in lines.items()}
+    rows = {number: cells for number, cells in rows.items() if cells}
+    if not rows:
+        raise ValueError("it holds no numbers")
+    width = len(next(iter(rows.values())))
+    for number, cells in rows.items():
+        for cell in cells:
+            if not _NUMBER.fullmatch(cell):
+                raise ValueError(
+                    f"line {number} has {cell[:30]!r} where a number should be; save the numbers alone, without headings"
+                )
+        if len(cells) != width:
+            raise ValueError(
+                f"line {number} has {len(cells)} numbers, but the first row has {width}"
+            )
+    table = np.array(list(rows.values()), float)
+    _check_unambiguous(table, delimiter, list(rows.values()))
+    return table
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", "replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def _lines(text: str) -> dict[int, str]:
+    """Those with content, by their number."""
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").rstrip("\x1a")
+    lines = (re.sub(r"^\s*(%|sep=).*|#.*", "", line) for line in text.splitlines())
+    return {number: line for number, line in enumerate(lines, 1) if line.strip()}
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """None stands for runs of white space."""
+    if any(";" in line.rstrip("; \t") for line in lines):
+        return ";"
+    is_spaced = any(re.search(r'[\d"]\s+["+\-.\d]', line) for line in lines)
+    if is_spaced:
+        return (
+            "\t"
+            if all("\t" in line.strip() and not re.search(r"\d +[-+.\d]", line) for line in lines)
+            else None
+        )
+    return ","
+
+
+def _cells(line: str, delimiter: str | None) -> list[str]:
+    line = line.rstrip("; \t")
+    cells = (
+        line.split()
+        if delimiter is None
+        else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    )
+    cells = [cell.strip().strip('"').replace(",", ".") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _check_unambiguous(table: Array, delimiter: str | None, rows: list[list[str]]) -> None:
+    is_whole = all(cell.isdigit() for row in rows for cell in row)
+    if delimiter == "," and table.shape[1] == 2 and is_whole and not table[:, 0].any():
+        raise ValueError(
+            "it could be one column with decimal commas or two of whole numbers; use decimal points"
+        )
+    counts_up = any(rows[0] == [str(i + first) for i in range(len(rows[0]))] for first in (0, 1))
+    if counts_up and table.shape[0] > 1 and table.shape[1] > 2 and table[1:].max() < 1:
+        raise ValueError(
+            "its first row looks like column numbers; save the numbers alone, without headings"
+        )

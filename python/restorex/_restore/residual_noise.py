@@ -1,0 +1,33 @@
+"""How much white noise is left once impulses are rebuilt, and whether it is worth removing."""
+
+import math
+
+import numpy as np
+
+from .._noise_level import plane_sigma
+from .._types import Array
+
+# Measured on photographs with 5% to 70% of their pixels rebuilt.
+_EXPONENT = 1.1
+# Noise under this share of the image's range is the grain of any photograph, and is left.
+_VISIBLE = 0.015
+
+
+def noise_sigma(channels: Array, was_rebuilt: Array) -> float:
+    """Rebuilt pixels are smooth, so the image shows less fine noise than its other pixels carry."""
+    shown = math.hypot(*map(plane_sigma, channels)) / math.sqrt(len(channels))
+    return float(shown / max(1 - np.mean(was_rebuilt), 0.05) ** _EXPONENT)
+
+
+def visible_part(sigma: float, image: Array) -> float:
+    """``sigma`` to the digits that are worth printing, or 0."""
+    step = 1 + math.isqrt(image[0].size) // 400
+    low, high = np.quantile(image[:, ::step, ::step].astype(float), (0.001, 0.999))
+    # Rounding to a few whole levels is not noise that whole levels could be rid of.
+    least = max(_VISIBLE * (high - low), 0.4 * (image.dtype.kind != "f"))
+    return float(f"{sigma:.5g}") if sigma > least and not is_drawing(image) else 0.0
+
+
+def is_drawing(image: Array) -> bool:
+    """An image of two levels, such as a checkerboard, is its own pattern and its own noise."""
+    return bool(((image == image.min()) | (image == image.max())).all())

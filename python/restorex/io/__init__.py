@@ -1,0 +1,58 @@
+"""Image files, read as a viewer shows them and at their full depth. Needs the ``cli`` extra."""
+
+import os
+
+from numpy.typing import ArrayLike
+
+from .. import _arguments
+from .._arrays import real_array
+from .._types import Array
+from . import _files, _picture
+
+__all__ = ["imread", "imwrite"]
+
+
+def imread(
+    path: str | os.PathLike[str], *, page: int | None = None, max_pixels: int = _picture.MAX_PIXELS
+) -> Array:
+    """Reads PNG, TIFF, JPEG, BMP, PGM/PPM, WebP, GIF or ``.npy``, whatever the file is called.
+
+    The result is ``(rows, cols)``, or ``(rows, cols, channels)`` in RGB order with alpha last.
+    Several pages come first, or ``page`` picks one, counting from 0. Palettes, min-is-white and
+    orientation are applied, and depths below 8 bits are spread over 0 to 255.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, of another format, or has over ``max_pixels`` pixels in all.
+    """
+    picture = _files.read(path, _arguments.integer("max_pixels", max_pixels, 1))
+    pages = [own.pixels for own in picture.pages]
+    if page is not None:
+        return pages[_arguments.integer("page", page, -len(pages), len(pages) - 1)]
+    if not picture.is_uniform:
+        shapes = ", ".join(dict.fromkeys(f"{own.shape} {own.dtype}" for own in pages))
+        raise ValueError(
+            f"the pages of {path} differ ({shapes}); read each with page=0 to {len(pages) - 1}"
+        )
+    return picture.as_array()
+
+
+def imwrite(
+    path: str | os.PathLike[str],
+    image: ArrayLike,
+    *,
+    pages: bool | None = None,
+    overwrite: bool = True,
+) -> None:
+    """Writes an array laid out as `imread` gives it, in the format of the path's extension.
+
+    Three axes are channels if the last is at most 4 long and pages otherwise, unless ``pages``
+    says which. The file appears whole or not at all.
+
+    Raises
+    ------
+    ValueError
+        If the format cannot hold the image's depth, channels or pages. Nothing is rescaled.
+    """
+    _files.write(path, _picture.from_array(real_array(image), pages), overwrite)
