@@ -17,7 +17,7 @@ endforeach()
 add_test(NAME cgroup COMMAND cgroup_test)
 add_test(NAME embedding COMMAND embedding_test)
 
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND RESTOREX_X86)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND avx2 IN_LIST instruction_sets)
   foreach(isa avx2 avx512)
     add_test(NAME no_shared_code_${isa} COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} -DISA=${isa}
       "-DOBJECTS=$<TARGET_OBJECTS:restorex_${isa}>" -P ${CMAKE_CURRENT_SOURCE_DIR}/no_shared_code.cmake)
