@@ -18,6 +18,17 @@ SIZED: dict[str, Filter] = {
     "minimum": rx.minimum_filter,
     "mean": rx.arithmetic_mean_filter,
 }
+NEAREST_SQUARES = {
+    (2, 2): 3,
+    (4, 4): 5,
+    (3, 5): 5,
+    (6, 6): 7,
+    (1, 49): 7,
+    (5, 9): 7,
+    (9, 9): 11,
+    (16, 16): 15,
+    (20, 45): 31,
+}
 
 
 def colour(apply: Filter, dtype: str, size: int) -> Figure:
@@ -97,7 +108,7 @@ def cases() -> Iterator[Case]:
                 at_most=1.5,
             )
     for dtype in ("uint8", "uint16", "float32"):
-        for shape, size in (((2, 2), 3), ((4, 4), 5), ((3, 5), 5), ((6, 6), 7), ((1, 49), 7), ((5, 9), 7), ((9, 9), 11), ((16, 16), 15), ((20, 45), 31)):  # fmt: skip
+        for shape, size in NEAREST_SQUARES.items():
             measure = partial(against, median, dtype, shape, (median, dtype, size))
             yield Case(f"{shape} / {size}: median {dtype}", measure, at_most=4)
         for size in (3, 5, 7, 15, 31):

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
 PAD_MODES = {
     "reflect": "symmetric",
@@ -113,3 +114,22 @@ def adaptive_dispersion(image, size, gamma, statistic, noise_dispersion, **borde
         dispersion = high - low
     dispersion = np.where(dispersion == 0, noise_dispersion, dispersion)
     return image - gamma * noise_dispersion / dispersion * (image - centre)
+
+
+def sliding_dct(image, sigma, threshold):
+    """A hard threshold on every 8 x 8 block, and then a Wiener filter guided by its result."""
+
+    def shrink(noisy, guide, gain):
+        sums, totals = np.zeros((2, *noisy.shape))
+        for row, col in np.ndindex(noisy.shape[0] - 7, noisy.shape[1] - 7):
+            block = np.s_[row : row + 8, col : col + 8]
+            gains = gain(fft.dctn(guide[block], norm="ortho") / sigma)
+            gains[0, 0] = 1
+            weight = 1 / np.sum(gains**2) ** 2
+            sums[block] += weight * fft.idctn(gains * fft.dctn(noisy[block]))
+            totals[block] += weight
+        return (sums / totals)[7:-7, 7:-7]
+
+    padded = np.pad(image.astype(float), 14, "symmetric")
+    pilot = shrink(padded, padded, lambda z: 1.0 * (abs(z) >= threshold))
+    return shrink(padded[7:-7, 7:-7], pilot, lambda z: z**2 / (z**2 + 1))

@@ -4,13 +4,14 @@ import os
 import subprocess
 import sys
 import textwrap
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 from PIL import Image
+from skimage import data
 
 import restorex as rx
 from reference import PAD_MODES
@@ -41,6 +42,40 @@ AVERAGING_FILTERS = {
     ),
 }
 WINDOW_FILTERS = PICKING_FILTERS | AVERAGING_FILTERS
+
+_PSF, _NOTCH = {"psf": [[0.6, 0.1], [0.2, 0.1]]}, {"centers": [(3, 4.5)], "radius": 2}
+FREQUENCY_FUNCTIONS = {
+    "blur": partial(rx.blur, **_PSF, boundary="reflect"),
+    "inverse": partial(rx.inverse_filter, **_PSF),
+    "wiener": partial(rx.wiener_filter, **_PSF),
+    "geometric_mean_deconvolution": partial(rx.geometric_mean_deconvolution, **_PSF, k=0.1),
+    "least_squares": partial(rx.constrained_least_squares_filter, **_PSF, boundary="open"),
+    "richardson_lucy": partial(rx.richardson_lucy, **_PSF, iterations=3),
+    "tv": partial(rx.tv_deconvolution, **_PSF, boundary="open"),
+    "spectrum": rx.spectrum,
+    "lowpass": partial(rx.lowpass_filter, radius=5),
+    "band_pass": partial(rx.band_pass_filter, radius=5, width=2, boundary="zero"),
+    "notch_reject": partial(rx.notch_reject_filter, **_NOTCH),
+    "optimum_notch": partial(rx.optimum_notch_filter, **_NOTCH),
+    "periodic": rx.remove_periodic_noise,
+}
+WHOLE_IMAGE_FUNCTIONS = FREQUENCY_FUNCTIONS | {
+    "impulses": rx.remove_impulse_noise,
+    "gaussian": rx.remove_gaussian_noise,
+    "restore": rx.restore,
+}
+
+
+@cache
+def scene():
+    """scikit-image's camera picture (CC0, by Lav Varshney), at 256 x 256 in float64."""
+    image = data.camera().reshape(256, 2, 256, 2).mean(axis=(1, 3))
+    image.flags.writeable = False
+    return image
+
+
+def psnr(clean, image):
+    return rx.psnr(clean, np.clip(image, 0, 255), data_range=255)
 
 
 def each(name, values):

@@ -15,17 +15,26 @@ BUILD = rx.build_info()
 LOWER_SETS = BUILD.simd_built[: BUILD.simd_built.index(BUILD.simd)]
 
 
-@each("simd", LOWER_SETS)
-def test_kernels_on_lower_instruction_set(simd):
-    assert run_python("print(rx.build_info().simd)", RESTOREX_SIMD=simd) == simd
+def run_kernel_tests(**environment):
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "-x", "-m", "kernel", "-p", "no:cacheprovider"],
         cwd=ROOT,
-        env=os.environ | {"RESTOREX_SIMD": simd},
+        env=os.environ | environment,
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stdout[-5000:]
+
+
+@each("simd", LOWER_SETS)
+def test_kernels_on_lower_instruction_set(simd):
+    assert run_python("print(rx.build_info().simd)", RESTOREX_SIMD=simd) == simd
+    run_kernel_tests(RESTOREX_SIMD=simd)
+
+
+def test_kernels_with_numpy_fft():
+    assert run_python("print(rx.build_info().fft)", RESTOREX_FFT="numpy") == "numpy"
+    run_kernel_tests(RESTOREX_FFT="numpy", PYTEST_ADDOPTS="-k 'deconvolution or frequency'")
 
 
 def test_unknown_instruction_set_is_refused():
@@ -67,7 +76,7 @@ def test_forked_child_finishes():
         import os, signal
         image = np.random.default_rng(0).random((600, 600))
         def work():
-            return rx.median_filter(image, 5, threads=2)
+            return rx.lowpass_filter(rx.median_filter(image, 5, threads=2), 50, threads=2)
         expected = work()
         if (child := os.fork()) == 0:
             signal.alarm(60)
@@ -78,7 +87,14 @@ def test_forked_child_finishes():
 
 
 @linux_only
-@each("call", ["rx.median_filter(image, 201, out=out)", "rx.adaptive_median_filter(out, 301)"])
+@each(
+    "call",
+    [
+        "rx.median_filter(image, 201, out=out)",
+        "rx.adaptive_median_filter(out, 301)",
+        "rx.richardson_lucy(image[:900, :900], [[1]], 10**6)",
+    ],
+)
 def test_ctrl_c_stops_a_long_call(call):
     # Uninterrupted, each call would outlast run_python's patience or fill the last row.
     code = f"""

@@ -1,6 +1,7 @@
 """Classical image restoration: fast, exact, and able to choose its own parameters."""
 
-from . import _core, io
+from . import _core
+from . import io as io
 from ._adaptive_filters import (
     AdaptiveDispersionInfo,
     AdaptiveLocalInfo,
@@ -124,7 +125,6 @@ __all__ = [
     "harmonic_mean_filter",
     "highpass_filter",
     "inverse_filter",
-    "io",
     "lowpass_filter",
     "maximum_filter",
     "median_filter",

@@ -14,7 +14,7 @@ DType: TypeAlias = np.dtype[Any]
 
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
 KERNEL_TYPES = frozenset(np.dtype(code) for code in "BHhfd")
-_SMALL_TYPES = {"?": np.dtype(np.uint8), "b": np.dtype(np.int16), "e": FLOAT32}
+_SMALL_TYPES: dict[str, DType] = {"?": np.dtype(np.uint8), "b": np.dtype(np.int16), "e": FLOAT32}
 
 
 def native(dtype: DType) -> DType:
@@ -64,8 +64,8 @@ def pixel_value(name: str, given: float, dtype: DType) -> float:
         if low <= value <= high and value.is_integer() and int(value) == int(given):
             return value
     raise ValueError(
-        f"{name} must be a value that a {dtype.name} image can hold, got {given}; convert the image "
-        "to float64 to use it"
+        f"{name} must be a value that a {dtype.name} image can hold, got {given}; convert the "
+        "image to float64 to use it"
     )
 
 

@@ -16,7 +16,8 @@ def require(*modules: str) -> None:
     if missing:
         raise ImportError(
             f"this needs restorex's cli extra, but {' and '.join(missing)} cannot be found. Run "
-            f'pip install ".[cli]" in the source folder, or pip install {" ".join(_CLI_PACKAGES.values())}'
+            f'pip install ".[cli]" in the source folder, or '
+            f"pip install {' '.join(_CLI_PACKAGES.values())}"
         )
 
 

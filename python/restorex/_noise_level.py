@@ -85,7 +85,8 @@ def _take(plane: Array, rows: Array, cols: Array) -> Array:
     (rows, row_order), (cols, col_order) = (
         np.unique(own, return_inverse=True) for own in (rows, cols)
     )
-    return np.asarray(plane[rows][:, cols])[np.ix_(row_order, col_order)]
+    distinct: Array = np.asarray(plane[rows][:, cols])
+    return distinct[np.ix_(row_order, col_order)]
 
 
 def _is_usable(blocks: Array) -> Array:

@@ -40,7 +40,8 @@ def demo(arguments: argparse.Namespace) -> int:
         result = method()
         elapsed = time.perf_counter() - start
         print(f"{name:32}{rx.psnr(clean, result):5.1f} dB {1e3 * elapsed:7.1f} ms")
-    save_report(path, noisy, *rx.restore(noisy, return_info=True), overwrite=arguments.overwrite)
+    restored, info = rx.restore(noisy, return_info=True)
+    save_report(path, noisy, restored, info, arguments.overwrite)
     print(f"\nThe picture is in {path}")
     return 0
 

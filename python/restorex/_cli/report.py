@@ -23,7 +23,8 @@ _MOST_MARKED = 40
 def save_report(
     path: Path, before: Array, after: Array, info: rx.RestoreInfo, overwrite: bool
 ) -> None:
-    figure = Figure(figsize=(13.5, 7.6), layout="constrained")
+    figure = Figure(figsize=(13.5, 7.9))
+    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.08)
     top, bottom = figure.subplots(2, 3)
     low, high = (
         (0, 255) if after.dtype == np.uint8 else np.quantile(after.astype(float), (0.001, 0.999))

@@ -26,7 +26,8 @@ def parse_table(data: bytes) -> Array:
         for cell in cells:
             if not _NUMBER.fullmatch(cell):
                 raise ValueError(
-                    f"line {number} has {cell[:30]!r} where a number should be; save the numbers alone, without headings"
+                    f"line {number} has {cell[:30]!r} where a number should be; "
+                    "save the numbers alone, without headings"
                 )
         if len(cells) != width:
             raise ValueError(

@@ -53,7 +53,7 @@ def estimate_psf_from_impulse(response: ArrayLike, *, amplitude: float | None = 
 
 
 def estimate_psf_from_pair(blurred: ArrayLike, sharp: ArrayLike, size: Size) -> Array:
-    """The kernel of ``size`` that best turns the patch ``sharp`` into the aligned patch ``blurred``.
+    """The kernel of ``size`` that best turns the patch ``sharp`` into its aligned ``blurred``.
 
     This is ``H = G / F``, solved by least squares on the kernel's own pixels, with a damping chosen
     from the noise. Only blurred pixels whose whole window lies in the patch are used, so the

@@ -1,4 +1,4 @@
-"""Builders of point-spread functions. Each kernel sums to 1 and has its origin at ``shape // 2``."""
+"""Point-spread functions. Each kernel sums to 1 and has its origin at ``shape // 2``."""
 
 import math
 

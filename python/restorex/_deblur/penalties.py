@@ -27,7 +27,7 @@ class Terms:
 
 @dataclass(frozen=True)
 class Penalty:
-    """``on(grid)`` gives the terms for a block of lines; ``twin`` those at (-u, -v), if they differ."""
+    """``on(grid)`` gives a block's terms, and ``twin`` those at (-u, -v) if they differ."""
 
     on: Callable[[Grid], Callable[[slice], Terms]]
     twin: Callable[[Grid], Callable[[slice], Terms]] | None = None

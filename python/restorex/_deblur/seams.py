@@ -11,7 +11,7 @@ _RUN = 16
 
 
 def wraps_around(planes: Iterable[Array], blur: Blur) -> bool:
-    """Whether the step between opposite edges is no larger than the blur and its neighbours explain.
+    """Whether the step between opposite edges is one that the blur and its neighbours explain.
 
     A blur along one axis alone says nothing about the seam of the other.
     """

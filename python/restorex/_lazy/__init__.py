@@ -16,6 +16,7 @@ def map_parts(function: Callable[..., T], calls: list[tuple[Any, ...]]) -> list[
     """Each call's first argument is part of an image; lazy ones are read in one pass."""
     if not is_lazy(calls[0][0]):
         return [function(*arguments) for arguments in calls]
-    import dask
+    from dask.base import compute
+    from dask.delayed import delayed
 
-    return list(dask.compute(*(dask.delayed(function)(*arguments) for arguments in calls)))
+    return list(compute(*(delayed(function)(*arguments) for arguments in calls)))

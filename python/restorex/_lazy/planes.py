@@ -44,7 +44,7 @@ def _map(function: Callable[..., Any], image: Any, **arguments: Any) -> Any:
             raise ValueError(
                 f"{name} needs a result now, but a Dask array's is lazy; compute a plane first"
             )
-    if np.ndim(arguments.get("mask")) > 2 or np.ndim(arguments.get("sigma")) > 0:
+    if np.ndim(arguments.get("mask", 0)) > 2 or np.ndim(arguments.get("sigma", 0)) > 0:
         raise ValueError("with a Dask array, mask and sigma must be the same for every plane")
     dtype = _dtypes.native(image.dtype)
     if "dtype" in arguments:

@@ -92,7 +92,7 @@ def _border_indices(positions: Array, length: int, mode: str) -> Array:
         return positions % length
     period = 2 * length - 2 * (mode == "mirror")
     folded = positions % period
-    return np.minimum(folded, period - (mode != "mirror") - folded)
+    return np.asarray(np.minimum(folded, period - (mode != "mirror") - folded))
 
 
 def _as_slice(indices: Array) -> slice | Array:

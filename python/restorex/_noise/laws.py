@@ -83,9 +83,8 @@ class GaussianNoise(Law):
     def _density(self, z: Array) -> Array:
         if self.sigma == 0:
             return np.where(z == self.mean, np.inf, 0.0)
-        return np.exp(-0.5 * ((z - self.mean) / self.sigma) ** 2) / (
-            self.sigma * math.sqrt(2 * math.pi)
-        )
+        bell: Array = np.exp(-0.5 * ((z - self.mean) / self.sigma) ** 2)
+        return bell / (self.sigma * math.sqrt(2 * math.pi))
 
     def _draw(self, shape: tuple[int, ...], rng: "np.random.Generator") -> Array:
         return rng.normal(self.mean, self.sigma, shape)

@@ -29,7 +29,7 @@ def spectrum(
     dtype: DTypeLike | None = None,
     threads: int | None = None,
 ) -> Array:
-    """``log(1 + |F|)`` for looking at. Frequency ``(u, v)`` is at ``(rows // 2 + u, cols // 2 + v)``.
+    """``log(1 + |F|)``, with frequency ``(u, v)`` at ``(rows // 2 + u, cols // 2 + v)``.
 
     Examples
     --------
@@ -60,7 +60,7 @@ def frequency_filter(
     dtype: DTypeLike | None = None,
     threads: int | None = None,
 ) -> Array:
-    """Multiplies the spectrum by your own mask ``H``, of the image's shape, and keeps the real part.
+    """Multiplies the spectrum by a mask ``H`` of the image's shape, and keeps the real part.
 
     ``centered`` means that ``H`` is laid out like `spectrum`. Where the boundary pads the image,
     the filter is the convolution with the kernel that ``H`` stands for. The other arguments are

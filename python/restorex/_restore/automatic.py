@@ -130,7 +130,7 @@ def restore(
     return_info: bool = False,
     progress: Progress | None = None,
 ) -> Any:
-    """Removes what `diagnose` finds: impulses, then interference, then noise or, given ``psf``, blur.
+    """Removes impulses, then interference, then noise or blur, as far as `diagnose` finds them.
 
     White noise under 1.5% of the image's range is left, so a clean image comes back all but
     unchanged; `remove_gaussian_noise` removes any level. ``psf`` is as in `wiener_filter`, and
@@ -201,7 +201,7 @@ class _Restoration:
         self.visible_sigmas = np.empty_like(sigmas)
         for index in np.ndindex(sigmas.shape):
             sigmas[index] = noise_sigma(images[index], masks[index])
-            self.visible_sigmas[index] = visible_part(sigmas[index], images[index])
+            self.visible_sigmas[index] = visible_part(float(sigmas[index]), images[index])
         self.diagnosis = Diagnosis(
             math.hypot(*sigmas.flat) / math.sqrt(sigmas.size),
             float(np.mean(impulses.pepper)),

@@ -96,7 +96,7 @@ def _density(sample: Array, level: float, is_good: Array, scene: Array) -> float
             return 0.0
         if not is_hit.sum() > 20 and not _stand_out(sample, is_hit & witnesses, is_good, scene):
             return 0.0
-    return float(np.count_nonzero(witnesses & is_hit) / max(np.count_nonzero(witnesses), 1))
+    return float(is_hit[witnesses].mean()) if witnesses.any() else 0.0
 
 
 def _stand_out(sample: Array, is_hit: Array, is_good: Array, scene: Array) -> bool:
@@ -134,7 +134,7 @@ def locate(plane: Array, impulses: Impulses, threads: int) -> Array:
 
 
 def _is_real(is_hit: Array, is_good: Array, density: float, spared: float, threads: int) -> Array:
-    """Where more pixels are at the level than noise explains, in the smallest window that can tell."""
+    """Where more pixels are at the level than noise explains, in windows just large enough."""
 
     def count(mask: Array, side: int) -> Array:
         share = arithmetic_mean_filter(

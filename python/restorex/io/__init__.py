@@ -1,12 +1,13 @@
 """Image files, read as a viewer shows them and at their full depth. Needs the ``cli`` extra."""
 
 import os
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _arguments
 from .._arrays import real_array
-from .._types import Array
 from . import _files, _picture
 
 __all__ = ["imread", "imwrite"]
@@ -14,12 +15,13 @@ __all__ = ["imread", "imwrite"]
 
 def imread(
     path: str | os.PathLike[str], *, page: int | None = None, max_pixels: int = _picture.MAX_PIXELS
-) -> Array:
+) -> Any:
     """Reads PNG, TIFF, JPEG, BMP, PGM/PPM, WebP, GIF or ``.npy``, whatever the file is called.
 
     The result is ``(rows, cols)``, or ``(rows, cols, channels)`` in RGB order with alpha last.
-    Several pages come first, or ``page`` picks one, counting from 0. Palettes, min-is-white and
-    orientation are applied, and depths below 8 bits are spread over 0 to 255.
+    Several pages come first, or ``page`` picks one, counting from 0; pages that differ in shape or
+    type come as a list. Palettes, min-is-white and orientation are applied, and depths below 8
+    bits are spread over 0 to 255.
 
     Raises
     ------
@@ -30,12 +32,7 @@ def imread(
     pages = [own.pixels for own in picture.pages]
     if page is not None:
         return pages[_arguments.integer("page", page, -len(pages), len(pages) - 1)]
-    if not picture.is_uniform:
-        shapes = ", ".join(dict.fromkeys(f"{own.shape} {own.dtype}" for own in pages))
-        raise ValueError(
-            f"the pages of {path} differ ({shapes}); read each with page=0 to {len(pages) - 1}"
-        )
-    return picture.as_array()
+    return picture.as_array() if picture.is_uniform else pages
 
 
 def imwrite(
@@ -55,4 +52,9 @@ def imwrite(
     ValueError
         If the format cannot hold the image's depth, channels or pages. Nothing is rescaled.
     """
-    _files.write(path, _picture.from_array(real_array(image), pages), overwrite)
+    if isinstance(image, list) and len({np.shape(own) for own in image}) > 1:
+        singles = (_picture.from_array(real_array(own), False) for own in image)
+        picture = _picture.Picture([single.pages[0] for single in singles])
+    else:
+        picture = _picture.from_array(real_array(image), pages)
+    _files.write(path, picture, overwrite)

@@ -62,7 +62,8 @@ def from_array(array: Array, pages: bool | None, may_have_alpha: bool = True) ->
         pages = array.ndim == 4 or (array.ndim == 3 and array.shape[2] > 4)
     if array.ndim - pages not in (2, 3) or array.size == 0:
         raise RefusedError(
-            f"an image must be ([pages,] rows, cols[, channels]) and not empty, got shape {array.shape}"
+            f"an image must be ([pages,] rows, cols[, channels]) and not empty, "
+            f"got shape {array.shape}"
         )
     array = array.astype(native(array.dtype), copy=False)
     has_alpha = may_have_alpha and array.ndim - pages == 3 and array.shape[-1] in (2, 4)

@@ -26,6 +26,11 @@ _DECODERS: dict[bytes, Any] = {
     b"RIFF": WebPImagePlugin.WebPImageFile,
     b"GIF8": GifImagePlugin.GifImageFile,
 } | {b"P%d" % kind: PpmImagePlugin.PpmImageFile for kind in range(1, 7)}
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "JPEG": {"quality": 95, "subsampling": 0},
+    "WEBP": {"lossless": True, "exact": True},
+    "BMP": {"dpi": (0, 0)},
+}
 
 
 def read(file: BinaryIO, max_pixels: int) -> Picture:
@@ -72,10 +77,7 @@ def shown_pixels(image: Image.Image) -> Array:
 
 
 def write(file: BinaryIO, page: Page, name: str) -> None:
-    options: dict[str, Any] = {
-        "JPEG": {"quality": 95, "subsampling": 0},
-        "WEBP": {"lossless": True, "exact": True},
-        "BMP": {"dpi": (0, 0)},
-    }[name]
     known = {"dpi": page.dpi, "icc_profile": page.profile}
-    Image.fromarray(page.pixels).save(file, name, **options | {k: v for k, v in known.items() if v})
+    Image.fromarray(page.pixels).save(
+        file, name, **_SETTINGS[name] | {k: v for k, v in known.items() if v}
+    )

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from skimage import data
+
+import restorex as rx
+from support import assert_same, each, psnr, scene
+
+TONES = rx.PeriodicNoise(
+    frequencies=[(30.3, -51.7), (0, 77.4), (90.5, 20.5)], amplitude=(25, 18, 10), phase=(1, 2, 3)
+)
+
+
+@each("scale", [1, 1 / 255, 1e20])
+def test_tones_are_found_below_a_bin_and_subtracted(scale):
+    noisy = rx.add_noise(scene(), TONES) * scale
+    peaks = rx.find_periodic_noise(noisy)
+    np.testing.assert_allclose([(p.u, p.v) for p in peaks], TONES.frequencies, atol=0.02)
+    np.testing.assert_allclose([p.amplitude / scale for p in peaks], TONES.amplitude, atol=0.5)
+    assert psnr(scene(), rx.remove_periodic_noise(noisy) / scale) > 50
+    assert psnr(scene(), rx.notch_reject_filter(noisy, peaks, 3) / scale) > 30
+
+
+@each("frequencies", [[(128, 0)], [(128, 128)], [(0, 127.6)], [(64, 64)], [(40, 50), (42.5, 51)]])
+def test_awkward_frequencies(frequencies):
+    noisy = rx.add_noise(
+        scene(), rx.PeriodicNoise(frequencies=frequencies, amplitude=20, phase=0.4)
+    )
+    assert psnr(scene(), rx.remove_periodic_noise(noisy)) > 40
+
+
+def test_a_fading_pattern_gets_a_notch():
+    pattern = rx.PeriodicNoise(frequencies=[(50.2, 61.7)], amplitude=0.2).sample((256, 256))
+    restored, info = rx.remove_periodic_noise(scene() * (1 + pattern), return_info=True)
+    assert info.peaks[0].kind == "broad"
+    assert psnr(scene(), restored) > psnr(scene(), scene() * (1 + pattern)) + 12
+
+
+@each("axis", [0, 1])
+def test_irregular_scan_lines(axis, rng):
+    noisy = scene() + np.expand_dims(rng.normal(0, 10, 256), 1 - axis)
+    restored, info = rx.remove_periodic_noise(noisy, return_info=True)
+    assert "lines" in [peak.kind for peak in info.peaks]
+    assert psnr(scene(), restored) > psnr(scene(), noisy) + 4
+
+
+@each("name", ["camera", "brick", "grass", "gravel", "coins", "page", "moon"])
+def test_texture_and_edges_are_not_interference(name):
+    image = getattr(data, name)()
+    assert rx.find_periodic_noise(image) == []
+    assert_same(rx.remove_periodic_noise(image), image.astype(np.float32))
+
+
+def test_white_noise_has_no_peaks():
+    for seed in range(20):
+        assert rx.find_periodic_noise(np.random.default_rng(seed).normal(size=(128, 200))) == []
+
+
+def test_a_peak_in_every_channel_is_listed_once():
+    colour = rx.add_noise(np.dstack([scene(), scene().T, 255 - scene()]), TONES, channel_axis=-1)
+    assert rx.find_periodic_noise(colour, channel_axis=-1)[0].v == pytest.approx(-51.7, abs=0.02)
+    assert len(rx.find_periodic_noise(colour, channel_axis=-1)) == 3

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from skimage import data
+
+import restorex as rx
+from support import assert_same, each, psnr, scene
+
+CLEAN = rx.to_uint8(scene())
+PSF = rx.motion_psf(11, 30)
+GAUSSIAN, IMPULSES = rx.GaussianNoise(sigma=25), rx.ImpulseNoise(pepper=0.1, salt=0.1)
+TONE = rx.PeriodicNoise(frequencies=[(40.3, -25.6)], amplitude=15)
+
+
+def degraded(image, *noises):
+    rng = np.random.default_rng(0)
+    for noise in noises:
+        image = rx.add_noise(image, noise, rng=rng)
+    return image
+
+
+@pytest.mark.parametrize(
+    ("noise", "dedicated"),
+    [
+        (GAUSSIAN, rx.remove_gaussian_noise),
+        (rx.GaussianNoise(sigma=5), rx.remove_gaussian_noise),
+        (IMPULSES, rx.remove_impulse_noise),
+        (rx.ImpulseNoise(pepper=0.45, salt=0.45), rx.remove_impulse_noise),
+        (TONE, rx.remove_periodic_noise),
+    ],
+)
+def test_one_fault_gets_its_own_function(noise, dedicated):
+    noisy = degraded(scene(), noise)
+    restored, info = rx.restore(noisy, return_info=True)
+    assert [step.name for step in info.steps] == [dedicated.__name__]
+    assert_same(restored, dedicated(noisy))
+
+
+def test_impulses_on_top_of_noise():
+    noisy = degraded(CLEAN, GAUSSIAN, IMPULSES)
+    best = max(psnr(CLEAN, rx.median_filter(noisy, size)) for size in (3, 5, 7, 9))
+    assert psnr(CLEAN, rx.restore(noisy)) > best + 2
+
+
+def test_diagnosis_of_a_mixture():
+    report = rx.diagnose(degraded(CLEAN // 2 + 64, TONE, rx.GaussianNoise(sigma=10), IMPULSES))
+    assert (report.sigma, report.pepper, report.salt) == pytest.approx((10, 0.1, 0.1), rel=0.12)
+    assert (report.peaks[0].u, report.peaks[0].v) == pytest.approx((40.3, -25.6), abs=0.05)
+    assert "% pepper" in str(report)
+
+
+@each("psf", {"no blur": None, "blur": PSF})
+@each("where", [{}, {"channel_axis": -1}, {"axes": (0, 1)}])
+def test_steps_replay(psf, where):
+    clean = CLEAN[40:168, 60:200]
+    blurred = clean if psf is None else rx.blur(CLEAN, psf, dtype=np.uint8)[40:168, 60:200]
+    noisy = degraded(blurred, TONE, rx.GaussianNoise(sigma=6 if psf is None else 1), IMPULSES)
+    image = np.dstack([noisy, noisy[::-1]]) if where else noisy
+    fractions = []
+    restored, info = rx.restore(image, psf, **where, return_info=True, progress=fractions.append)
+    assert len(info.steps) == 3
+    assert fractions == sorted(fractions)
+    assert fractions[-1] == 1
+    assert psnr(clean, restored[..., 0] if where else restored) > 24
+    called = spelt = image
+    for step in info.steps:
+        called, spelt = step(called), eval(str(step), {"rx": rx, "image": spelt, "psf": psf})
+    assert_same(called, restored)
+    assert_same(spelt, restored)
+
+
+def test_a_clean_plane_of_a_stack_is_spared():
+    noisy = degraded(CLEAN, GAUSSIAN)
+    restored = rx.restore(np.stack([CLEAN, noisy]), axes=(1, 2))
+    assert_same(restored[0], CLEAN)
+    assert psnr(rx.restore(noisy), restored[1]) > 60
+
+
+@each("name", ["camera", "coins", "moon", "page", "brick", "astronaut", "chelsea", "coffee"])
+def test_clean_photographs_stay(name):
+    image = getattr(data, name)()
+    assert psnr(image, rx.restore(image, channel_axis=-1 if image.ndim == 3 else None)) > 42
+
+
+@each("scale", [1 / 255, 257, 1e-20])
+def test_scale_does_not_matter(scale):
+    noisy = degraded(CLEAN, TONE, GAUSSIAN, IMPULSES).astype(float)
+    assert psnr(rx.restore(noisy), rx.restore(noisy * scale) / scale) > 55
+
+
+@each(
+    "image",
+    {
+        "constant": np.full((30, 30), 7.5),
+        "one pixel": np.uint8([[3]]),
+        "one row": np.arange(40.0)[np.newaxis],
+        "silhouette": data.horse(),
+        "checkerboard": np.uint8(255)
+        * (np.indices((96, 96)) // 4).sum(axis=0).astype(np.uint8)
+        % 2,
+        "random bits": np.random.default_rng(0).random((64, 64)) < 0.5,
+    },
+)
+def test_plain_images_come_back(image):
+    assert_same(rx.restore(image), image)

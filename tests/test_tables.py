@@ -1,0 +1,41 @@
+"""Kernels saved as text."""
+
+import numpy as np
+import pytest
+
+from restorex._cli.tables import parse_table
+from support import each
+
+
+@each(
+    "data",
+    {
+        "csv": b"0.5,1,0\n2,0.25,3\n",
+        "excel": b"\xef\xbb\xbf0.5,1,0\r\n2,0.25,3\r\n,,\r\n",
+        "european": b"sep=;\r\n0,5;1;0\r\n2;0,25;3;\r\n",
+        "unicode text": "0,5\t1\t0\r\n2\t0,25\t3\r\n".encode("utf-16"),
+        "quoted": b'"0,5",1,0\r"2","0,25","3"',
+        "matlab": b"% kernel\n   5.0000000e-01   1.0000000e+00   0\n   2   2.5000000E-01   3\n",
+        "savetxt": b"# kernel \xe9\n.5 1 0\n\n+2 0.25 3.\n",
+        "spaced": b"0.5, 1, 0;\n2, 0.25, 3;\n",
+    },
+)
+def test_ways_of_saving(data):
+    np.testing.assert_array_equal(parse_table(data), [[0.5, 1, 0], [2, 0.25, 3]])
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"\n", "no numbers"),
+        (b"a,b\n1,2\n", "line 1 has 'a'"),
+        (b"1,2,3\n1,2\n", "line 2 has 2 numbers"),
+        (b"1\t\t3\n1\t\t3\n", "line 1 has ''"),
+        (b"1,nan\n", "'nan'"),
+        (b"0,25\n0,5\n0,25\n", "decimal commas"),
+        (b"0,1,2\n0.1,0.2,0.1\n", "column numbers"),
+    ],
+)
+def test_refusals(data, message):
+    with pytest.raises(ValueError, match=message):
+        parse_table(data)
