@@ -31,9 +31,7 @@ class Case:
 
 
 def seconds(call: Call) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
+    return timed(call)[1]
 
 
 def best_times(*calls: Call, budget: float = 0.6) -> list[float]:
@@ -47,6 +45,11 @@ def best_times(*calls: Call, budget: float = 0.6) -> list[float]:
             while sum(own) < budget * turn / 4 and len(own) < 60 * turn:
                 own.append(seconds(call))
     return [min(own) for own in times]
+
+
+def timed(call: Call) -> tuple[object, float]:
+    start = time.perf_counter()
+    return call(), time.perf_counter() - start
 
 
 def ratio(numerator: Call, denominator: Call) -> Figure:
@@ -80,8 +83,14 @@ def main(title: str, description: str | None, cases: Iterable[Case]) -> None:
         line = f"{case.name:48} {figure.value:9.2f} {goal:8} {verdict:4} {figure.detail}"
         print(line, flush=True)
         rows.append({"name": case.name, **asdict(figure), "goal": goal, "missed": missed})
-    if not pattern:
-        RESULTS.mkdir(exist_ok=True)
-        path = RESULTS / f"{title}.json"
-        path.write_text(json.dumps({"machine": machine(), "rows": rows}, indent=1))
-        print(f"saved {path}")
+    save(title, rows, keep_others=bool(pattern))
+
+
+def save(title: str, rows: list[dict[str, object]], keep_others: bool) -> None:
+    RESULTS.mkdir(exist_ok=True)
+    path = RESULTS / f"{title}.json"
+    earlier = json.loads(path.read_text()) if keep_others and path.exists() else {}
+    kept = earlier["rows"] if earlier.get("machine") == machine() else []
+    merged = {row["name"]: row for row in kept + rows}
+    path.write_text(json.dumps({"machine": machine(), "rows": list(merged.values())}, indent=1))
+    print(f"saved {path}")

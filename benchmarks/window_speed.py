@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 
 import restorex as rx
-from harness import Call, Case, Figure, best_times
+from harness import Call, Case, Figure, best_times, timed
 from inputs import Array, photograph, salt_and_pepper
 
 TYPES = ("uint8", "uint16", "float32")
@@ -23,12 +23,17 @@ MEDIAN_GOALS = {
 
 def race(image: Array, peer: Call, ours: Call, tolerance: float | None = 0) -> Figure:
     """Borders differ between libraries, so results are compared away from them."""
+    expected, theirs = timed(peer)
     if tolerance is not None:
-        inner = np.s_[16:-16, 16:-16]
-        expected, actual = (np.asarray(call(), float)[inner] for call in (peer, ours))
-        np.testing.assert_allclose(actual, expected, atol=tolerance, rtol=0)
-    theirs, own, copy = (1e3 * t for t in best_times(peer, ours, image.copy))
-    return Figure(theirs / own, f"{theirs:.3g} / {own:.3g} ms; a copy takes {copy:.2g}")
+        pair = (np.asarray(result, float)[16:-16, 16:-16] for result in (ours(), expected))
+        np.testing.assert_allclose(*pair, atol=tolerance, rtol=0)
+    # A peer that takes seconds runs only once.
+    own, copy, *again = (1e3 * t for t in best_times(ours, image.copy, *[peer] * (theirs < 1.5)))
+    theirs = min([1e3 * theirs, *again])
+    return Figure(
+        theirs / own,
+        f"{theirs:.{2 if theirs < 10 else 0}f} / {own:.3g} ms; a copy takes {copy:.2g}",
+    )
 
 
 def median(dtype: str, size: int) -> Figure:

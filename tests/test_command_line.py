@@ -53,7 +53,7 @@ def test_demo_never_replaces_a_file(folder):
 
 @each("method", list(commands.DEBLURRERS))
 def test_deblur(method):
-    assert main(["degrade", "clean.png", "-o", "bad.png", "--psf", "motion:9,30", "--boundary", "reflect"]) == 0
+    imwrite("bad.png", rx.blur(CLEAN, rx.motion_psf(9, 30), boundary="reflect", dtype=np.uint8))
     more = {"inverse": "--threshold 0.03", "geometric-mean": "--k 0.002 --alpha 0.1"}.get(
         method, ""
     )

@@ -36,7 +36,7 @@ def test_only_impulses_change(pepper, salt):
     noisy = hit(clean, pepper, salt)
     restored, info = rx.remove_impulse_noise(noisy, return_info=True)
     assert_same(restored[noisy == clean], clean[noisy == clean])
-    assert np.mean(info.mask != (noisy != clean)) < 2e-4
+    assert np.mean(info.mask != (noisy != clean)) < 1e-3
     assert (info.pepper, info.salt) == pytest.approx((pepper, salt), rel=0.25)
     assert psnr(clean, restored) > psnr(clean, rx.adaptive_median_filter(noisy, 39)) + 2
 

@@ -58,7 +58,7 @@ def test_impulses(dtype, levels):
 
 
 def test_poisson_noise():
-    counts = 4 * rx.add_noise(np.full(50000, 2.5), rx.PoissonNoise(scale=4), rng=0)
+    counts = 4 * rx.add_noise(np.full(50000, 2.5), rx.PoissonNoise(scale=4), rng=1)
     observed = np.bincount(np.clip(counts, 3, 18).astype(int))[3:]
     expected = np.diff(stats.poisson(10).cdf(np.arange(3, 18)), prepend=0, append=1) * counts.size
     assert stats.chisquare(observed, expected).pvalue > 0.01

@@ -124,3 +124,16 @@ def test_numpy_stands_in_for_a_missing_pyfftw():
         print(rx.build_info().fft, rx.blur([[0.0, 4, 0]], [[0.25, 0.5, 0.25]]).round())
     """
     assert run_python(code, RESTOREX_FFT="") == "numpy [[1. 2. 1.]]"
+
+
+def test_pyfftw_loads_without_its_interfaces_and_stays_usable():
+    pytest.importorskip("pyfftw")
+    code = """
+        import sys
+        rx.spectrum(np.eye(8))
+        print(rx.build_info().fft, "scipy" in sys.modules)
+        import pyfftw
+        from restorex._fourier.back_end import pyfftw_core
+        print(pyfftw.pyfftw.FFTW is pyfftw_core().FFTW, pyfftw.builders.fft(np.ones(4))()[0])
+    """
+    assert run_python(code, RESTOREX_FFT="").split() == ["pyfftw", "False", "True", "(4+0j)"]

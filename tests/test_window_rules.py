@@ -187,3 +187,9 @@ def test_bad_arguments(apply, image, options, error, message):
 def test_bad_size(apply, size, error, message):
     with pytest.raises(error, match=message):
         apply(GREY, size)
+
+
+@each("code", ["<u2", ">u2", "<f4", ">f8"])
+def test_byte_order_that_is_spelt_out(code):
+    image = np.array([[1, 256, 2]], np.dtype(code).newbyteorder().newbyteorder())
+    assert rx.median_filter(image, (1, 3))[0, 1] == 2

@@ -6,7 +6,8 @@ namespace restorex::bindings {
 namespace {
 
 PixelType pixel_type(const py::dtype& dtype) {
-  if (dtype.byteorder() == '=' || dtype.byteorder() == '|') {
+  // NumPy may spell the native order out, as it does after a byte swap.
+  if (dtype.byteorder() != (PY_LITTLE_ENDIAN ? '>' : '<')) {
     switch (dtype.char_()) {
       case 'B': return PixelType::uint8;
       case 'H': return PixelType::uint16;

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import _arguments, _core
-from ._fourier import plans
+from ._fourier.back_end import pyfftw_core
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,13 @@ def build_info() -> BuildInfo:
     """How the library was built, and what it runs on here."""
     version, compiler, openmp, vector_extensions, simd, built = _core.build_info()
     return BuildInfo(
-        version, compiler, openmp, vector_extensions, simd, tuple(built), plans.back_end()
+        version,
+        compiler,
+        openmp,
+        vector_extensions,
+        simd,
+        tuple(built),
+        "pyfftw" if pyfftw_core() else "numpy",
     )
 
 

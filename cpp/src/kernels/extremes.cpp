@@ -69,7 +69,9 @@ void midpoint(const Tile& tile) {
       const auto *low = minima.push(y), *high = maxima.push(y);
       if (!low) continue;
       write_averages<T>(tile, y - tile.window.rows + 1, [low, high](Index x) {
-        return halfway(pixel_of<T>(low[x]), pixel_of<T>(high[x]));
+        // The two streams' NaNs differ in sign, and which one a sum keeps is up to the compiler.
+        const auto middle = halfway(pixel_of<T>(low[x]), pixel_of<T>(high[x]));
+        return choose(middle == middle, middle, decltype(middle)(not_a_number));
       });
     }
   });

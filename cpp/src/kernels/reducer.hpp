@@ -37,6 +37,7 @@ class Reducer {
     ring_ = {new_row<Element>(tile, window_.rows * row_size), row_size};
     levels_ = {new_row<Element>(tile, (1 + level_count()) * row_size), row_size};
     prefix_ = new_row<Element>(tile, row_size);
+    clear(prefix_, row_size);
     clear(levels_.data, (1 + level_count()) * row_size);
     for (Index i = 0; i < window_.rows * parts * groups; ++i) {
       clear(ring_.data + i * group_stride_ + padded_width_, group_stride_ - padded_width_);

@@ -121,9 +121,7 @@ class _Correlation:
         def adjust(block: Array, lines: slice) -> None:
             block *= gains[lines]
 
-        full = np.zeros((max(shape[0], len(plane)), plane.shape[1]))
-        full[: len(plane)] = plane
-        return self.grid.filter(full, adjust, np.empty(shape))
+        return self.grid.filter(plane, adjust, np.empty(shape))
 
     def blur(self, kernel: Array) -> Array:
         blurred = self._multiply(kernel, self.spectrum, self.valid)

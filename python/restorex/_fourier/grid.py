@@ -165,6 +165,9 @@ class Grid:
         return lines
 
     def filter(self, plane: Array, adjust: Adjust, out: Array) -> Array:
+        """Both arrays cover the grid's top left part."""
+        if len(plane) < len(out):
+            plane = np.pad(plane, ((0, len(out) - len(plane)), (0, 0)))
         return self.pixels_of(self.filter_lines(self.rows_of(plane), adjust), out)
 
     def spectrum_of(self, plane: Array) -> Array:

@@ -2,13 +2,14 @@
 
 import os
 import threading
-from functools import cache, lru_cache
-from typing import Any, Literal, TypeAlias
+from functools import lru_cache
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from .._dtypes import DType
 from .._types import Array
+from .back_end import pyfftw_core
 
 Kind: TypeAlias = Literal["rfft", "irfft", "fft", "ifft"]
 _Key: TypeAlias = tuple[Kind, int, int, DType]
@@ -28,26 +29,6 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
     )
-
-
-@cache
-def _pyfftw() -> Any:
-    choice = os.environ.get("RESTOREX_FFT", "")
-    if choice not in ("", "pyfftw", "numpy"):
-        raise ValueError(f"RESTOREX_FFT must be 'pyfftw' or 'numpy', got {choice!r}")
-    if choice == "numpy":
-        return None
-    try:
-        import pyfftw
-    except ImportError:
-        if choice == "pyfftw":
-            raise
-        return None
-    return pyfftw
-
-
-def back_end() -> str:
-    return "pyfftw" if _pyfftw() else "numpy"
 
 
 def _has_factors_up_to(length: int, largest: int) -> bool:
@@ -97,8 +78,8 @@ class Plan:
         self.input, self.output = _aligned_zeros(*source), _aligned_zeros(*target)
         self.bytes = self.input.nbytes + self.output.nbytes
         self._fftw = None
-        if _pyfftw() and length > 2 and _has_factors_up_to(length, _LARGEST_FFTW_FACTOR):
-            self._fftw = _pyfftw().FFTW(
+        if pyfftw_core() and length > 2 and _has_factors_up_to(length, _LARGEST_FFTW_FACTOR):
+            self._fftw = pyfftw_core().FFTW(
                 self.input,
                 self.output,
                 direction="FFTW_BACKWARD" if kind.startswith("i") else "FFTW_FORWARD",

@@ -41,7 +41,7 @@ def optimum_notch_filter(
     Examples
     --------
     >>> waves = np.array([[5.0, 3, 1, 3]])
-    >>> rx.optimum_notch_filter(waves, [(0, 1)], 0.5, size=3).round(6) + 0
+    >>> rx.optimum_notch_filter(waves, [(0, 1)], 0.5, size=3, kind="ideal").round(6) + 0
     array([[3., 3., 3., 3.]])
     """
     planes = PlaneCall(image, channel_axis, axes, dtype, threads)

@@ -38,11 +38,13 @@ def has_scan_lines(plane: Array) -> bool:
 def scan_lines(plane: Array, threads: int) -> Array:
     """What changes quickly down the image and slowly across it: a notch along the axis.
 
-    The median and the clipping keep the scene's own edges out of it.
+    The medians keep the scene's own edges out of it.
     """
     detail = plane - median_filter(plane, (_TALLEST_BAND, 1), threads=threads)
-    limit = 4 * float(np.quantile(np.abs(detail[:, ::8]), 0.75))
-    np.clip(detail, -limit, limit, out=detail)
-    for _ in range(2):
-        detail = arithmetic_mean_filter(detail, (1, plane.shape[1] // 24 * 2 + 1), threads=threads)
+    for smooth, share in (
+        (arithmetic_mean_filter, 100),
+        (median_filter, 8),
+        (arithmetic_mean_filter, 40),
+    ):
+        detail = smooth(detail, (1, plane.shape[1] // share * 2 + 1), threads=threads)
     return detail

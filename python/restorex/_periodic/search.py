@@ -107,4 +107,6 @@ def _notch_radii(found: Tones, power: Power) -> Array:
     floor = np.where(is_allowed, levels, np.inf).min(axis=1, keepdims=True)
     outermost = np.cumprod((levels > 2 * floor) & is_allowed, axis=1).sum(axis=1)
     is_broad = rings[:, :2].mean(axis=(1, 2)) > _BROAD_EXCESS * floor[:, 0] / np.log(2)
+    # A ridge through the peak belongs to the scene.
+    is_broad &= _excess(found, power) > 1.8
     return np.where(is_broad, _RINGS[outermost], 0.0)

@@ -42,7 +42,8 @@ def measure(plane: Array) -> Impulses:
     pepper = _density(sample, low, is_good, scene)
     salt = _density(-sample, -high, is_good, -scene)
     if pepper + salt > 0.98:
-        return Impulses(low, high, 0, 0)
+        # Nothing but two unrelated levels: a flat image with impulses, if one clearly prevails.
+        pepper, salt = (own if own < 0.3 else 0.0 for own in (pepper, salt))
     return Impulses(low, high, pepper, salt)
 
 
@@ -86,23 +87,28 @@ def _density(sample: Array, level: float, is_good: Array, scene: Array) -> float
     witnesses = _away_from(is_hit)
     known = scene[witnesses & ~np.isnan(scene)]
     if known.size:
-        # In the brighter half, a clipped tail of ordinary noise is not mistaken for pepper ...
-        middle = np.median(known[:: 1 + known.size // 20000])
-        witnesses &= ~(scene < middle - 1e-9 * abs(middle - level))
-        # ... or else it shows by the many values just above the level.
-        is_close = is_good & (sample < level + (middle - level) / 4)
-        close, hits = (np.count_nonzero(witnesses & x) for x in (is_close, is_hit))
-        if hits <= 2 * close:
-            return 0.0
-        if not is_hit.sum() > 20 and not _stand_out(sample, is_hit & witnesses, is_good, scene):
+        # Where the scene is close to the level, ordinary noise may have been clipped to it.
+        distance = np.median(known[:: 1 + known.size // 20000]) - level
+        witnesses &= ~(scene < level + 0.75 * distance)
+        is_rated = witnesses & ~np.isnan(scene)
+        hits, others = ((sample - scene)[is_rated & own] for own in (is_hit, is_good))
+        close = np.count_nonzero(is_rated & is_good & (sample < level + distance / 4))
+        if not _stand_out(np.abs(hits), np.abs(others), int(close)):
             return 0.0
     return float(is_hit[witnesses].mean()) if witnesses.any() else 0.0
 
 
-def _stand_out(sample: Array, is_hit: Array, is_good: Array, scene: Array) -> bool:
-    """A few pixels at an extreme are impulses only if nothing else is nearly as far out."""
-    deviation = np.nan_to_num(np.abs(sample - scene))
-    return bool(np.median(deviation[is_hit]) > 1.5 * np.quantile(deviation[is_good], 0.999))
+def _stand_out(hits: Array, others: Array, close: int) -> bool:
+    """Whether pixels at a level are more than the tail of the others, ``close`` of which are near it.
+
+    Both arrays hold distances from the local mean.
+    """
+    if not hits.size or not others.size:
+        return bool(hits.size)
+    distance, usual = np.median(hits), np.sqrt(np.mean(others**2))
+    if hits.size < 20:
+        return bool(distance > 2 * np.quantile(others, 0.999))
+    return bool(distance > 5 * usual or hits.size > (2 if distance > 2 * usual else 10) * close)
 
 
 def _away_from(is_hit: Array) -> Array:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .. import _core
+from .._order_filters import maximum_filter
 from .._types import Array, Progress
 
 _TENSION = 0.3
@@ -33,7 +34,9 @@ def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Arra
     values = np.where(is_bad, centre, plane)
     values = ((values - centre) / unit).astype(np.float32, order="C")
     values = _smooth_fill(values, np.ascontiguousarray(is_bad), threads)
-    spare, weight = np.empty_like(values), is_bad * np.float32(_OVERSHOOT)
+    # Deep inside a hole there is no detail to carry on, and shrinkage would only dent the plate.
+    is_refined = is_bad & maximum_filter(~is_bad, 7, threads=threads)
+    spare, weight = np.empty_like(values), is_refined * np.float32(_OVERSHOOT)
     for done, threshold in enumerate(np.geomspace(_FIRST_THRESHOLD, _LAST_THRESHOLD, _PASSES)):
         _core.shrink_dct(values, spare, 1.0, threshold, False, threads)
         spare -= values
@@ -43,10 +46,10 @@ def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Arra
     return np.asarray(np.clip(values[is_bad].astype(float) * unit + centre, low, high))
 
 
-def _smooth_fill(values: Array, is_bad: Array, threads: int) -> Array:
+def _smooth_fill(values: Array, is_bad: Array, threads: int, effort: int = _STEPS) -> Array:
     """A thin plate through the good pixels, started from the same at half the resolution.
 
-    Bad pixels must hold 0.
+    Bad pixels must hold 0. Coarse levels are cheap and settle the large holes, so get more steps.
     """
     rows, cols = values.shape
     if not is_bad.any():
@@ -58,9 +61,11 @@ def _smooth_fill(values: Array, is_bad: Array, threads: int) -> Array:
         return np.asarray(pairs[:, ::2] + pairs[:, 1::2])
 
     counts = halved((~is_bad).view(np.uint8))
-    coarse = _smooth_fill(halved(values) / np.maximum(counts, 1), counts == 0, threads)
+    coarse = _smooth_fill(
+        halved(values) / np.maximum(counts, 1), counts == 0, threads, min(2 * effort, 200)
+    )
     values += coarse.repeat(2, axis=0).repeat(2, axis=1)[:rows, :cols] * is_bad
-    steps = round(_STEPS / math.sqrt(max(1 - is_bad.mean(), 0.05)))
+    steps = round(effort / math.sqrt(max(1 - is_bad.mean(), 0.05)))
     _core.fill_smoothly(
         values, np.empty_like(values), is_bad.view(np.uint8), steps, _TENSION, threads
     )
