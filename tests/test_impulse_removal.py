@@ -85,8 +85,9 @@ def test_a_noisy_binary_image_stays_binary():
     assert np.mean(restored != clean) < 0.005
 
 
-def test_one_hot_pixel():
-    image = rx.to_uint8(scene() / 2).astype(np.uint16)
+@each("tiles", [1, 5])
+def test_one_hot_pixel(tiles):
+    image = np.tile(rx.to_uint8(scene() / 2).astype(np.uint16), (tiles, tiles))
     image[20, 30] = 60000
     assert np.argwhere(rx.remove_impulse_noise(image) != image).tolist() == [[20, 30]]
 

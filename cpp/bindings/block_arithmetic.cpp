@@ -1,4 +1,7 @@
 // Arithmetic on the blocks that the Python package's FFT layer deals out to its own threads.
+#include <algorithm>
+#include <cstdlib>
+
 #include "kernel_table.hpp"
 #include "parallel.hpp"
 #include "views.hpp"
@@ -56,6 +59,16 @@ void bind_linear(py::module_& module) {
     require(from.type == to.type && from.cols == 2 * to.rows && to.cols == 2 * from.rows);
     const Released released;
     kernels().transpose_complex(from, to);
+  });
+  module.def("blend_with_mirror", [](const py::array& source, py::array& target,
+                                     const py::array& factors, double scale) {
+    const ConstImageView from = input_rows(source), row = input_rows(factors);
+    const ImageView to = floats(target);
+    require(from.type == to.type && row.type == to.type && from.rows == to.rows && row.rows == 1 &&
+            std::abs(from.cols - to.cols) == 2 && row.cols == std::min(from.cols, to.cols) &&
+            row.cols >= 2);
+    const Released released;
+    kernels().blend_with_mirror(from, to, row, scale);
   });
   module.def("regularised_inverse",
              [](py::array& spectrum, const py::array& transfer, const py::array& along,

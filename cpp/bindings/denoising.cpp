@@ -14,14 +14,15 @@ void run_with(int threads, const std::function<void(const Options&)>& work) {
 }  // namespace
 
 void bind_denoising(py::module_& module) {
-  module.def("shrink_dct", [](const py::array& image, py::array& out, double sigma,
-                              double threshold, bool refines, int threads) {
-    const ConstImageView in = input_view(image);
-    const ImageView result = output_view(out);
-    run_with(threads, [&](const Options& options) {
-      detail::shrink_dct(in, result, {sigma, threshold, refines}, options);
-    });
-  });
+  module.def(
+      "shrink_dct", [](const py::array& image, py::array& out, double sigma, double threshold,
+                       bool refines, Index row_step, Index phase, int threads) {
+        const ConstImageView in = input_view(image);
+        const ImageView result = output_view(out);
+        run_with(threads, [&](const Options& options) {
+          detail::shrink_dct(in, result, {sigma, threshold, refines, row_step, phase}, options);
+        });
+      });
   module.def("fill_smoothly", [](py::array& image, py::array& spare, const py::array& is_free,
                                  Index steps, double tension, int threads) {
     const ImageView own = output_rows(image), other = output_rows(spare);

@@ -18,6 +18,8 @@ void shrink_dct(const ConstImageView& in, const ImageView& out, const Shrinkage&
   const Size size = shrinkage.refines ? 29 : 15;
   check_call(in, out, size, options, Result::averaged);
   if (in.channels != 1) refuse("the denoiser takes one channel, got ", in.channels);
+  if (shrinkage.row_step < 1 || shrinkage.row_step > (shrinkage.refines ? 1 : 8))
+    refuse("row_step is out of range, got ", shrinkage.row_step);
   // Narrow, so that the coefficients of one row of blocks stay near the first-level cache.
   run_tiles(in, out, size, options, {256, 128, 128, shrinkage.refines ? 50.0 : 20.0},
             [&](const Tile& tile) { kernels().shrink_dct(tile, shrinkage); });

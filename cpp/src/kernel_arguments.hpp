@@ -21,6 +21,8 @@ struct Shrinkage {
   double sigma;
   double threshold;  // In sigmas.
   bool refines;      // Adds a Wiener pass, which needs a window of 29 instead of 15.
+  // Without that pass, only every row_step-th row of blocks, up to the 8th, need be used.
+  Index row_step, phase;
 };
 
 // The result replaces `previous`. `is_free` holds 0 or 1.

@@ -30,6 +30,8 @@ namespace restorex::detail {
 // These take float arrays with contiguous rows, and serve the Python package's FFT methods.
 #define RESTOREX_ARRAY_KERNELS(KERNEL)                                                           \
   KERNEL(transpose_complex, (const ConstImageView&, const ImageView&))                           \
+  KERNEL(blend_with_mirror,                                                                      \
+         (const ConstImageView&, const ImageView&, const ConstImageView&, double))               \
   KERNEL(regularised_inverse, (const ImageView&, const ConstImageView&, const Penalty&, double)) \
   KERNEL(solve_toeplitz, (const Workspace&, const ConstImageView&, const ImageView&))            \
   KERNEL(lucy_ratio, (const ImageView&, const ConstImageView&, double))                          \

@@ -18,7 +18,8 @@ int main() {
   options.border = restorex::Border::mirror;
   restorex::median_filter(in, out, 5, options);
 
-  const auto wrong = cleaned.size() - std::size_t(std::count(cleaned.begin(), cleaned.end(), scene));
+  const auto wrong =
+      cleaned.size() - std::size_t(std::count(cleaned.begin(), cleaned.end(), scene));
   std::cout << "restorex " << restorex::build_info().version << " on "
             << restorex::build_info().simd << ": " << wrong << " hot pixels left\n";
   return wrong == 0 ? 0 : 1;

@@ -38,6 +38,7 @@ minimum: _WindowFilter
 rank: _WindowFilter
 
 def transpose_complex(source: Array, target: Array, /) -> None: ...
+def blend_with_mirror(source: Array, target: Array, factors: Array, scale: float, /) -> None: ...
 def regularised_inverse(
     spectrum: Array,
     transfer: Array,
@@ -71,7 +72,7 @@ def tv_solve(
     data: Array, divergence: Array, transfer: Array, along: Array, across: Array, ratio: float, /
 ) -> None: ...
 def shrink_dct(
-    image: Array, out: Array, sigma: float, threshold: float, refines: bool, threads: int, /
+    image: Array, out: Array, sigma: float, threshold: float, refines: bool, row_step: int, phase: int, threads: int, /
 ) -> None: ...
 def fill_smoothly(
     image: Array, spare: Array, is_free: Array, steps: int, tension: float, threads: int, /

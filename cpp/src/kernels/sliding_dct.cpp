@@ -30,8 +30,9 @@ class Pass {
 
   // The noise in `noisy`, less a margin of `reach`: the coefficients below `threshold`, or with a
   // `pilot` estimate what a Wiener filter takes away.
-  Plane<Real> noise(Plane<Real> noisy, const Plane<Real>* pilot, Real threshold) {
-    for (Index y = 0; y < rows_ + reach; ++y) {
+  Plane<Real> noise(Plane<Real> noisy, const Plane<Real>* pilot, Real threshold,
+                    Index first_row = 0, Index row_step = 1) {
+    for (Index y = first_row; y < rows_ + reach; y += row_step) {
       workspace_.checkpoint();
       transform_columns(noisy, y, 0);
       if (pilot) {
@@ -142,7 +143,10 @@ template <class Real>
 Plane<Real> find_noise(const Tile& tile, Plane<Real> noisy, const Shrinkage& shrinkage) {
   const Index rows = tile.padded_rows - 2 * reach, width = tile.padded_width - 2 * reach;
   const Real threshold = Real(shrinkage.threshold);
-  const Plane<Real> first = Pass<Real>(tile, rows, width).noise(noisy, nullptr, threshold);
+  const Index step = shrinkage.row_step,
+              start = step - 1 - (tile.first_row + shrinkage.phase) % step;
+  const Plane<Real> first =
+      Pass<Real>(tile, rows, width).noise(noisy, nullptr, threshold, start, step);
   if (!shrinkage.refines) return first;
   const Plane<Real> inner{noisy[reach] + reach, noisy.stride};
   for (Index y = 0; y < rows; ++y) {

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from .. import _core
 from .._dtypes import DType
 from .._types import Array
 from .back_end import pyfftw_core
@@ -40,10 +41,10 @@ def _has_factors_up_to(length: int, largest: int) -> bool:
 
 @lru_cache(256)
 def fast_length(least: int) -> int:
-    """A multiple of 4 with small factors: real transforms of odd length are much slower."""
-    length = least + -least % 4
+    """A multiple of 8 with small factors."""
+    length = least + -least % 8
     while not _has_factors_up_to(length, 7):
-        length += 4
+        length += 8
     return length
 
 
@@ -77,15 +78,24 @@ class Plan:
         source, target = {"rfft": (pixels, half), "irfft": (half, pixels)}.get(kind, (full, full))
         self.input, self.output = _aligned_zeros(*source), _aligned_zeros(*target)
         self.bytes = self.input.nbytes + self.output.nbytes
-        self._fftw = None
-        if pyfftw_core() and length > 2 and _has_factors_up_to(length, _LARGEST_FFTW_FACTOR):
-            self._fftw = pyfftw_core().FFTW(
-                self.input,
-                self.output,
-                direction="FFTW_BACKWARD" if kind.startswith("i") else "FFTW_FORWARD",
-                flags=("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT"),
-                threads=1,
-            )
+        self._fftw = self._pairs = None
+        if not (pyfftw_core() and length > 2 and _has_factors_up_to(length, _LARGEST_FFTW_FACTOR)):
+            return
+        ends = self.input, self.output
+        # The real plans that FFTW estimates take twice as long as a complex one of half the length.
+        if kind in ("rfft", "irfft") and length % 2 == 0:
+            self._pairs = pairs = _aligned_zeros((batch, length // 2), complex_type(real))
+            self.bytes += pairs.nbytes
+            turns = np.exp(-2j * np.pi / length * np.arange(length // 2))[np.newaxis]
+            factors = (1 - 1j * turns) / 2
+            self._factors = (factors if kind == "rfft" else factors.conj()).astype(pairs.dtype)
+            ends = (self.input.view(pairs.dtype), pairs) if kind == "rfft" else (pairs, self.output.view(pairs.dtype))
+        self._fftw = pyfftw_core().FFTW(
+            *ends,
+            direction="FFTW_BACKWARD" if kind.startswith("i") else "FFTW_FORWARD",
+            flags=("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT"),
+            threads=1,
+        )
 
     def run(self, rows: int) -> Array:
         """The transform of the input's first rows."""
@@ -96,9 +106,13 @@ class Plan:
             norm = "backward" if kind.startswith("i") else "forward"
             getattr(np.fft, kind)(self.input[:rows], length, norm=norm, out=result)
             result *= length
-        else:
-            self.input[rows:] = 0
-            self._fftw.execute()
+            return result
+        self.input[rows:] = 0
+        if self._pairs is not None and kind == "irfft":
+            _core.blend_with_mirror(self.input, self._pairs, self._factors, 2)
+        self._fftw.execute()
+        if self._pairs is not None and kind == "rfft":
+            _core.blend_with_mirror(self._pairs, self.output, self._factors, 1)
         return result
 
     def __enter__(self) -> "Plan":

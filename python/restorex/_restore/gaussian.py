@@ -98,5 +98,5 @@ def _shrink(plane: Array, sigma: float, threads: int) -> Array:
     if sigma <= max(peak / float(limits.max) * 1e3, float(limits.tiny)):
         return plane
     out = np.empty(plane.shape, plane.dtype)
-    _core.shrink_dct(plane, out, min(sigma, float(limits.max)), _THRESHOLD, True, threads)
+    _core.shrink_dct(plane, out, min(sigma, float(limits.max)), _THRESHOLD, True, 1, 0, threads)
     return out

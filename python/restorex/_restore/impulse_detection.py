@@ -13,8 +13,8 @@ _WINDOWS = (3, 5, 7, 11, 17, 27, 43, 63)
 # The chance that noise alone looks like a real area, per pixel and window.
 _FALSE_ALARM = 1e-5
 _FEWEST_WITNESSES = 300
-_MOST_SAMPLED_PIXELS = 1 << 19
-_BAND = 64
+_MOST_SAMPLED_PIXELS = 1 << 16
+_BAND = 32
 # Neighbours, nearest first.
 _AROUND = ((0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
 
@@ -31,10 +31,10 @@ class Impulses:
 
 def measure(plane: Array) -> Impulses:
     """``plane`` may hold NaN, but no infinity."""
-    sample = _sample(plane).astype(float)
     low, high = float(np.fmin.reduce(plane, None)), float(np.fmax.reduce(plane, None))
     if not low < high or plane.size < 9:
         return Impulses(low, high, 0, 0)
+    sample = _sample(plane, low, high).astype(float if plane.itemsize > 2 else np.float32)
     if plane.dtype.kind == "f":
         low, high = _piles(sample, low, high)
     is_good = (sample != low) & (sample != high) & ~np.isnan(sample)
@@ -47,13 +47,18 @@ def measure(plane: Array) -> Impulses:
     return Impulses(low, high, pepper, salt)
 
 
-def _sample(plane: Array) -> Array:
-    """Bands of rows, spread over a large image."""
-    bands = max(1, _MOST_SAMPLED_PIXELS // (_BAND * plane.shape[1]))
-    if len(plane) <= bands * _BAND:
+def _sample(plane: Array, low: float, high: float) -> Array:
+    """Bands of rows, spread over a large image. A lone hot or dead pixel is not missed."""
+    bands = max(2, _MOST_SAMPLED_PIXELS // (_BAND * plane.shape[1]))
+    if len(plane) <= (bands + 2) * _BAND:
         return plane
-    starts = np.linspace(0, len(plane) - _BAND, bands + 2, dtype=int)[1:-1]
-    return np.concatenate([plane[start : start + _BAND] for start in starts])
+    starts = np.linspace(0, len(plane) - _BAND, bands + 2, dtype=int)[1:-1].tolist()
+    sample = np.concatenate([plane[start : start + _BAND] for start in starts])
+    for level in (low, high):
+        if not (sample == level).any():
+            row = int((plane == level).any(axis=1).argmax())
+            sample = np.concatenate([sample, plane[max(row - 8, 0) : row + 9]])
+    return sample
 
 
 def _piles(sample: Array, low: float, high: float) -> tuple[float, float]:
@@ -73,7 +78,7 @@ def _piles(sample: Array, low: float, high: float) -> tuple[float, float]:
 def _local_means(sample: Array, is_good: Array) -> Array:
     """Of the good pixels around each one, itself left out; NaN if there are none."""
     side = 5 if is_good.mean() > 0.3 else 11
-    values = np.where(is_good, sample, 0)
+    values = np.where(is_good, sample, 0).astype(float)
     total, count = (
         side * side * arithmetic_mean_filter(x, side, mode="constant", dtype=float) - x
         for x in (values, is_good)
@@ -99,7 +104,7 @@ def _density(sample: Array, level: float, is_good: Array, scene: Array) -> float
 
 
 def _stand_out(hits: Array, others: Array, close: int) -> bool:
-    """Whether pixels at a level are more than the tail of the others, ``close`` of which are near it.
+    """Whether pixels at a level are more than a tail of the others, ``close`` of which are near.
 
     Both arrays hold distances from the local mean.
     """
@@ -142,11 +147,11 @@ def locate(plane: Array, impulses: Impulses, threads: int) -> Array:
 def _is_real(is_hit: Array, is_good: Array, density: float, spared: float, threads: int) -> Array:
     """Where more pixels are at the level than noise explains, in windows just large enough."""
 
-    def count(mask: Array, side: int) -> Array:
-        share = arithmetic_mean_filter(
-            mask.view(np.uint8), side, mode="mirror", dtype=np.float32, threads=threads
-        )
-        return np.asarray(share * (side * side) + 0.5)
+    def reaches(count: float) -> Array:
+        return np.asarray(shares > np.float32((math.ceil(count) - 0.5) / n))
+
+    def near(mask: Array) -> Array:
+        return maximum_filter(mask.view(np.uint8), side, threads=threads).view(bool)
 
     is_real = np.zeros_like(is_hit)
     for side in _WINDOWS:
@@ -155,18 +160,19 @@ def _is_real(is_hit: Array, is_good: Array, density: float, spared: float, threa
         # At a straight edge, a real area fills half of the window.
         at_edge = n * (density + spared / 2)
         if least <= n * (density + spared) + 0.5:
-            hits = count(is_hit, side)
-            is_real |= hits >= (least if side <= 5 else max(least, at_edge))
+            shares = _shares(is_hit, side, threads)
+            is_real |= reaches(least if side <= 5 else max(least, at_edge))
             # A window without any ordinary pixel lies inside the area, up to its corners.
-            is_inside = (hits >= max(least, n * (density + 0.85 * spared))) & ~maximum_filter(
-                is_good, side, threads=threads
-            )
-            is_real |= maximum_filter(is_inside, side, threads=threads)
+            is_real |= near(reaches(max(least, n * (density + 0.85 * spared))) & ~near(is_good))
         if least <= at_edge and side >= 5:
             break
     if density < 0.15:
-        is_real &= count(is_hit, 3) >= 2
+        is_real &= _shares(is_hit, 3, threads) > 1.5 / 9
     return is_real
+
+
+def _shares(mask: Array, side: int, threads: int) -> Array:
+    return arithmetic_mean_filter(mask.view(np.uint8), side, mode="mirror", dtype=np.float32, threads=threads)
 
 
 def _unlikely_count(trials: int, chance: float) -> int:

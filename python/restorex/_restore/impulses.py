@@ -89,9 +89,9 @@ def remove_impulse_noise(
                 is_bad[...] = ~np.isfinite(plane)
         if is_bad.any():
             values = inpaint(plane, is_bad, call.threads, call.report)
-            if mask is None and np.isin(plane[~is_bad], (found.low, found.high)).all():
+            if mask is None and (is_bad | (plane == found.low) | (plane == found.high)).all():
                 values = np.where(values < found.low / 2 + found.high / 2, found.low, found.high)
-            out[is_bad] = _dtypes.cast(values, result.dtype)
+            np.put(out, np.flatnonzero(is_bad), _dtypes.cast(values, result.dtype))
         densities.append((found.pepper, found.salt))
     info = ImpulseNoiseInfo(marked, *map(call.per_plane, zip(*densities, strict=True)))
     return (result, info) if return_info else result

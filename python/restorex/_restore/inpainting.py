@@ -10,7 +10,9 @@ from .._types import Array, Progress
 
 _TENSION = 0.3
 _STEPS = 16
-_PASSES = 7
+_PASSES = 8
+# Each pass uses a share of the blocks, and the next pass another.
+_ROW_STEP = 4
 # In units of the image's standard deviation.
 _FIRST_THRESHOLD, _LAST_THRESHOLD = 0.25, 0.06
 _OVERSHOOT = 2.0
@@ -18,13 +20,13 @@ _OVERSHOOT = 2.0
 
 def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Array:
     """The values for the bad pixels, in float64 and within the range of the others."""
-    known = plane[~is_bad]
+    known = np.compress(~is_bad.ravel(), plane)
     low, high = float(known.min()), float(known.max())
     if low == high:
         return np.full(plane.size - known.size, low)
     # Quantiles, so that a few bright stars do not set the scale for the whole sky.
     first, centre, last = np.quantile(
-        known[:: 1 + known.size // 50000].astype(float), (0.02, 0.5, 0.98)
+        known[:: 1 + known.size // 10000].astype(float), (0.02, 0.5, 0.98)
     )
     unit = (
         max(last / 3.5 - first / 3.5, (high / 2 - low / 2) * 1e-9)
@@ -32,18 +34,19 @@ def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Arra
         else high / 4 - low / 4
     )
     values = np.where(is_bad, centre, plane)
-    values = ((values - centre) / unit).astype(np.float32, order="C")
-    values = _smooth_fill(values, np.ascontiguousarray(is_bad), threads)
+    values -= centre
+    values /= unit
+    values = _smooth_fill(values.astype(np.float32, order="C"), np.ascontiguousarray(is_bad), threads)
     # Deep inside a hole there is no detail to carry on, and shrinkage would only dent the plate.
-    is_refined = is_bad & maximum_filter(~is_bad, 7, threads=threads)
+    is_refined = is_bad & maximum_filter((~is_bad).view(np.uint8), 7, threads=threads).view(bool)
     spare, weight = np.empty_like(values), is_refined * np.float32(_OVERSHOOT)
     for done, threshold in enumerate(np.geomspace(_FIRST_THRESHOLD, _LAST_THRESHOLD, _PASSES)):
-        _core.shrink_dct(values, spare, 1.0, threshold, False, threads)
+        _core.shrink_dct(values, spare, 1.0, threshold, False, _ROW_STEP, done, threads)
         spare -= values
         spare *= weight
         values += spare
         report((done + 1) / _PASSES)
-    return np.asarray(np.clip(values[is_bad].astype(float) * unit + centre, low, high))
+    return np.asarray(np.clip(np.compress(is_bad.ravel(), values).astype(float) * unit + centre, low, high))
 
 
 def _smooth_fill(values: Array, is_bad: Array, threads: int, effort: int = _STEPS) -> Array:
