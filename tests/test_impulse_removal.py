@@ -116,3 +116,11 @@ def test_masks_and_holes():
         rx.remove_impulse_noise(ramp, mask=mask.T)
     with pytest.raises(ValueError, match="none is left"):
         rx.remove_impulse_noise(ramp * np.nan)
+
+
+@each("density", [0.1, 0.6])
+def test_a_thin_black_frame_stays(density):
+    clean = rx.to_uint8(scene().clip(1, 254))
+    clean[0], clean[:, 0] = 0, 0
+    noisy = hit(clean, density / 2, density / 2)
+    assert np.mean(rx.remove_impulse_noise(noisy)[0] == 0) > 0.95 - density / 2

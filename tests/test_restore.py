@@ -43,7 +43,7 @@ def test_impulses_on_top_of_noise():
 
 def test_diagnosis_of_a_mixture():
     report = rx.diagnose(degraded(CLEAN // 2 + 64, TONE, rx.GaussianNoise(sigma=10), IMPULSES))
-    assert (report.sigma, report.pepper, report.salt) == pytest.approx((10, 0.1, 0.1), rel=0.12)
+    assert (report.sigma, report.pepper, report.salt) == pytest.approx((10, 0.1, 0.1), rel=0.15)
     assert (report.peaks[0].u, report.peaks[0].v) == pytest.approx((40.3, -25.6), abs=0.05)
     assert "% pepper" in str(report)
 

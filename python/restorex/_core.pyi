@@ -72,7 +72,15 @@ def tv_solve(
     data: Array, divergence: Array, transfer: Array, along: Array, across: Array, ratio: float, /
 ) -> None: ...
 def shrink_dct(
-    image: Array, out: Array, sigma: float, threshold: float, refines: bool, row_step: int, phase: int, threads: int, /
+    image: Array,
+    out: Array,
+    sigma: float,
+    threshold: float,
+    refines: bool,
+    row_step: int,
+    phase: int,
+    threads: int,
+    /,
 ) -> None: ...
 def fill_smoothly(
     image: Array, spare: Array, is_free: Array, steps: int, tension: float, threads: int, /

@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _arguments, _core, _dtypes
 from ._arrays import Layout, real_array, require_finite, require_pixels
 from ._dtypes import FLOAT32, FLOAT64, DType
+from ._fourier.pool import for_blocks
 from ._types import Array, Axes, Progress
 
 T = TypeVar("T")
+_BLOCK_BYTES = 1 << 19
 
 
 def usual_float(dtype: DType) -> DType:
@@ -81,8 +83,18 @@ class PlaneCall:
     def unit_of(self, plane: Array) -> float:
         """1, or a power of two that keeps a transform's sums and squares in a float's range."""
         if plane.dtype.kind != "f":
-            return 1.0 if plane.dtype.itemsize <= 2 else safe_unit(largest_magnitude(plane))
-        peak = largest_magnitude(plane)
+            return 1.0
+        peaks: list[float] = []
+        lines = plane.T if plane.flags.f_contiguous else plane
+        # In blocks that stay in the cache between their minimum and their maximum.
+        block = 1 + _BLOCK_BYTES // lines[0].nbytes
+        for_blocks(
+            len(lines),
+            block,
+            self.threads,
+            lambda part: peaks.append(largest_magnitude(lines[part])),
+        )
+        peak = float(np.max(peaks))
         if not math.isfinite(peak):
             require_finite(self.image)
         return safe_unit(peak)

@@ -139,18 +139,18 @@ class _MarginSystem:
     def precondition(self, margin: Array) -> Array:
         result = margin.copy()
         below, beside = self.strips(result)
-        tall = self._solve_strip(np.concatenate([beside, below[:, self.cols :]]), self.columns[1])
-        below[...] = self._solve_strip(below.T, self.columns[0]).T
+        tall = np.concatenate([beside, below[:, self.cols :]])
+        strips = [(below, self.columns[0]), (tall.T, self.columns[1])]
+        for_blocks(2, 1, self.grid.threads, lambda part: _solve_strip(*strips[part.start]), 1)
         below[:, self.cols :] += tall[self.rows :]
         beside[...] = tall[: self.rows]
         return result
 
-    def _solve_strip(self, strip: Array, columns: Array) -> Array:
-        values = np.ascontiguousarray(np.fft.rfft(strip, axis=0))
-        for_blocks(
-            len(values),
-            64,
-            self.grid.threads,
-            lambda part: _core.solve_toeplitz(columns[part], values[part]),
-        )
-        return np.fft.irfft(values, len(strip), axis=0)
+
+def _solve_strip(strip: Array, columns: Array) -> None:
+    """In place. The strip wraps around along its rows."""
+    values = np.fft.rfft(strip).T.copy()
+    # In parts, so that Ctrl-C is noticed under a very wide margin.
+    for start in range(0, len(values), 128):
+        _core.solve_toeplitz(columns[start : start + 128], values[start : start + 128])
+    strip[...] = np.fft.irfft(values.T.copy(), strip.shape[1])

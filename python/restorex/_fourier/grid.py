@@ -138,9 +138,11 @@ class Grid:
     def invert_line_block(self, block: Array, out: Array) -> None:
         """This step carries the whole inverse's normalisation."""
         with self.line_plan("ifft") as plan:
-            plan.input[: len(block)] = block
-            result = plan.run(len(block))[:, : out.shape[1]]
-            np.multiply(result.view(self.real), 1 / self.size, out=out.view(self.real))
+            scaled = plan.input[: len(block)].view(self.real)
+            np.multiply(
+                block.astype(self.complex, copy=False).view(self.real), 1 / self.size, out=scaled
+            )
+            out[...] = plan.run(len(block))[:, : out.shape[1]]
 
     def visit_spectrum(self, lines: Array, visit: Adjust) -> None:
         """Completes the transform of ``lines``, which stay as they are, block by block."""

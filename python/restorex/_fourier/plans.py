@@ -41,10 +41,10 @@ def _has_factors_up_to(length: int, largest: int) -> bool:
 
 @lru_cache(256)
 def fast_length(least: int) -> int:
-    """A multiple of 8 with small factors."""
-    length = least + -least % 8
+    """A multiple of 4 with small factors."""
+    length = least + -least % 4
     while not _has_factors_up_to(length, 7):
-        length += 8
+        length += 4
     return length
 
 
@@ -82,14 +82,18 @@ class Plan:
         if not (pyfftw_core() and length > 2 and _has_factors_up_to(length, _LARGEST_FFTW_FACTOR)):
             return
         ends = self.input, self.output
-        # The real plans that FFTW estimates take twice as long as a complex one of half the length.
-        if kind in ("rfft", "irfft") and length % 2 == 0:
+        # Here the real plans that FFTW estimates take twice as long as a complex one on pairs.
+        if kind in ("rfft", "irfft") and length % 8 == 0:
             self._pairs = pairs = _aligned_zeros((batch, length // 2), complex_type(real))
             self.bytes += pairs.nbytes
             turns = np.exp(-2j * np.pi / length * np.arange(length // 2))[np.newaxis]
             factors = (1 - 1j * turns) / 2
             self._factors = (factors if kind == "rfft" else factors.conj()).astype(pairs.dtype)
-            ends = (self.input.view(pairs.dtype), pairs) if kind == "rfft" else (pairs, self.output.view(pairs.dtype))
+            ends = (
+                (self.input.view(pairs.dtype), pairs)
+                if kind == "rfft"
+                else (pairs, self.output.view(pairs.dtype))
+            )
         self._fftw = pyfftw_core().FFTW(
             *ends,
             direction="FFTW_BACKWARD" if kind.startswith("i") else "FFTW_FORWARD",

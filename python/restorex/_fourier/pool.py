@@ -23,8 +23,13 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_replace_executor)
 
 
-def for_blocks(length: int, block: int, threads: int, work: Callable[[slice], object]) -> None:
-    """Calls ``work`` for consecutive slices of ``range(length)``, the caller taking part."""
+def for_blocks(
+    length: int, block: int, threads: int, work: Callable[[slice], object], least_share: int = 2
+) -> None:
+    """Calls ``work`` for consecutive slices of ``range(length)``, the caller taking part.
+
+    A thread is woken only for ``least_share`` blocks or more.
+    """
     starts = deque(range(0, length, block))
     stop = threading.Event()
 
@@ -41,7 +46,7 @@ def for_blocks(length: int, block: int, threads: int, work: Callable[[slice], ob
 
     helpers: list[Future[None]] = []
     try:
-        for _ in range(min(threads, len(starts) // 2, _MOST_THREADS) - 1):
+        for _ in range(min(threads, len(starts) // least_share, _MOST_THREADS) - 1):
             try:
                 helpers.append(_executor.submit(take_blocks))
             except RuntimeError:  # No thread can start, as during the interpreter's shutdown.

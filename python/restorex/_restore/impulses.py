@@ -11,7 +11,8 @@ from .._arrays import Layout, real_array
 from .._lazy.planes import over_planes
 from .._planes import PlaneCall
 from .._types import Array, Axes, Progress
-from . import impulse_detection
+from .impulse_density import Impulses, measure
+from .impulse_location import locate
 from .inpainting import inpaint
 
 
@@ -81,10 +82,10 @@ def remove_impulse_noise(
             raise ValueError(
                 "every pixel of a plane is masked or not finite, so none is left to rebuild it from"
             )
-        found = impulse_detection.Impulses(0, 0, 0, 0)
+        found = Impulses(0, 0, 0, 0)
         if mask is None:
-            found = measure_impulses(plane)
-            is_bad |= impulse_detection.locate(plane, found, call.threads)
+            found = measure(plane)
+            is_bad |= locate(plane, found, call.threads)
             if is_bad.all():  # Two levels only, and too little of either to tell scene from noise.
                 is_bad[...] = ~np.isfinite(plane)
         if is_bad.any():
@@ -95,13 +96,6 @@ def remove_impulse_noise(
         densities.append((found.pepper, found.salt))
     info = ImpulseNoiseInfo(marked, *map(call.per_plane, zip(*densities, strict=True)))
     return (result, info) if return_info else result
-
-
-def measure_impulses(plane: Array) -> impulse_detection.Impulses:
-    is_float = plane.dtype.kind == "f"
-    return impulse_detection.measure(
-        np.where(np.isinf(plane), np.nan, plane) if is_float else plane
-    )
 
 
 def _full_mask(mask: ArrayLike, shape: tuple[int, ...], layout: Layout) -> Array:

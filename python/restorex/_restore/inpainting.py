@@ -15,7 +15,8 @@ _PASSES = 8
 _ROW_STEP = 4
 # In units of the image's standard deviation.
 _FIRST_THRESHOLD, _LAST_THRESHOLD = 0.25, 0.06
-_OVERSHOOT = 2.0
+# Early passes overshoot to save steps; the last ones must not, or they leave ripples.
+_FIRST_STRIDE, _LAST_STRIDE = 2.4, 1.0
 
 
 def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Array:
@@ -36,17 +37,23 @@ def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Arra
     values = np.where(is_bad, centre, plane)
     values -= centre
     values /= unit
-    values = _smooth_fill(values.astype(np.float32, order="C"), np.ascontiguousarray(is_bad), threads)
+    values = _smooth_fill(
+        values.astype(np.float32, order="C"), np.ascontiguousarray(is_bad), threads
+    )
     # Deep inside a hole there is no detail to carry on, and shrinkage would only dent the plate.
     is_refined = is_bad & maximum_filter((~is_bad).view(np.uint8), 7, threads=threads).view(bool)
-    spare, weight = np.empty_like(values), is_refined * np.float32(_OVERSHOOT)
+    spare, weight = np.empty_like(values), is_refined.astype(np.float32)
+    strides = np.linspace(_FIRST_STRIDE, _LAST_STRIDE, _PASSES).tolist()
     for done, threshold in enumerate(np.geomspace(_FIRST_THRESHOLD, _LAST_THRESHOLD, _PASSES)):
         _core.shrink_dct(values, spare, 1.0, threshold, False, _ROW_STEP, done, threads)
         spare -= values
         spare *= weight
+        spare *= strides[done]
         values += spare
         report((done + 1) / _PASSES)
-    return np.asarray(np.clip(np.compress(is_bad.ravel(), values).astype(float) * unit + centre, low, high))
+    return np.asarray(
+        np.clip(np.compress(is_bad.ravel(), values).astype(float) * unit + centre, low, high)
+    )
 
 
 def _smooth_fill(values: Array, is_bad: Array, threads: int, effort: int = _STEPS) -> Array:

@@ -1,4 +1,4 @@
-"""Tells salt and pepper from what really is white or black."""
+"""Measures at which levels, and how densely, salt and pepper hit an image."""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._mean_filters import arithmetic_mean_filter
-from .._order_filters import maximum_filter
 from .._types import Array
 
-_WINDOWS = (3, 5, 7, 11, 17, 27, 43, 63)
-# The chance that noise alone looks like a real area, per pixel and window.
-_FALSE_ALARM = 1e-5
 _FEWEST_WITNESSES = 300
 _MOST_SAMPLED_PIXELS = 1 << 16
 _BAND = 32
@@ -30,7 +26,8 @@ class Impulses:
 
 
 def measure(plane: Array) -> Impulses:
-    """``plane`` may hold NaN, but no infinity."""
+    if plane.dtype.kind == "f":
+        plane = np.where(np.isinf(plane), np.nan, plane)
     low, high = float(np.fmin.reduce(plane, None)), float(np.fmax.reduce(plane, None))
     if not low < high or plane.size < 9:
         return Impulses(low, high, 0, 0)
@@ -100,7 +97,12 @@ def _density(sample: Array, level: float, is_good: Array, scene: Array) -> float
         close = np.count_nonzero(is_rated & is_good & (sample < level + distance / 4))
         if not _stand_out(np.abs(hits), np.abs(others), int(close)):
             return 0.0
-    return float(is_hit[witnesses].mean()) if witnesses.any() else 0.0
+    if not is_hit[witnesses].any():
+        return 0.0
+    # Unless real areas inflate it, the share among all pixels is the more precise figure.
+    fair, overall = float(is_hit[witnesses].mean()), float(is_hit.mean())
+    doubt = math.sqrt(overall * (1 - overall) / np.count_nonzero(witnesses))
+    return overall if abs(overall - fair) < 4.5 * doubt else fair
 
 
 def _stand_out(hits: Array, others: Array, close: int) -> bool:
@@ -132,55 +134,3 @@ def _away_from(is_hit: Array) -> Array:
             break
         chosen = fewer
     return chosen
-
-
-def locate(plane: Array, impulses: Impulses, threads: int) -> Array:
-    is_bad = np.zeros(plane.shape, bool)
-    is_low, is_high = plane == impulses.low, plane == impulses.high
-    spared = 1 - impulses.pepper - impulses.salt
-    for is_hit, density in ((is_low, impulses.pepper), (is_high, impulses.salt)):
-        if density > 0:
-            is_bad |= is_hit & ~_is_real(is_hit, ~(is_low | is_high), density, spared, threads)
-    return is_bad
-
-
-def _is_real(is_hit: Array, is_good: Array, density: float, spared: float, threads: int) -> Array:
-    """Where more pixels are at the level than noise explains, in windows just large enough."""
-
-    def reaches(count: float) -> Array:
-        return np.asarray(shares > np.float32((math.ceil(count) - 0.5) / n))
-
-    def near(mask: Array) -> Array:
-        return maximum_filter(mask.view(np.uint8), side, threads=threads).view(bool)
-
-    is_real = np.zeros_like(is_hit)
-    for side in _WINDOWS:
-        n = side * side
-        least = 1 + _unlikely_count(n - 1, density)
-        # At a straight edge, a real area fills half of the window.
-        at_edge = n * (density + spared / 2)
-        if least <= n * (density + spared) + 0.5:
-            shares = _shares(is_hit, side, threads)
-            is_real |= reaches(least if side <= 5 else max(least, at_edge))
-            # A window without any ordinary pixel lies inside the area, up to its corners.
-            is_real |= near(reaches(max(least, n * (density + 0.85 * spared))) & ~near(is_good))
-        if least <= at_edge and side >= 5:
-            break
-    if density < 0.15:
-        is_real &= _shares(is_hit, 3, threads) > 1.5 / 9
-    return is_real
-
-
-def _shares(mask: Array, side: int, threads: int) -> Array:
-    return arithmetic_mean_filter(mask.view(np.uint8), side, mode="mirror", dtype=np.float32, threads=threads)
-
-
-def _unlikely_count(trials: int, chance: float) -> int:
-    """The least count that a binomial reaches with a chance below the false-alarm rate."""
-    tail = 0.0
-    for count in range(trials, 0, -1):
-        ways = math.lgamma(trials + 1) - math.lgamma(count + 1) - math.lgamma(trials - count + 1)
-        tail += math.exp(ways + count * math.log(chance) + (trials - count) * math.log1p(-chance))
-        if tail > _FALSE_ALARM:
-            return count + 1
-    return 1

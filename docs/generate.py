@@ -1,0 +1,60 @@
+"""Rewrites reference.md from the docstrings, and the pictures from the examples and the demo."""
+
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import restorex as rx
+
+DOCS = Path(__file__).parent
+SECTIONS = {
+    "Window filters": ("_order_filters", "_mean_filters", "_adaptive_filters"),
+    "One-call restoration": ("_restore",),
+    "Deblurring": ("_deblur",),
+    "Periodic noise": ("_periodic",),
+    "Noise": ("_noise", "_noise_level", "_flat_region"),
+    "Metrics, files and the build": ("_metrics", "io", "_runtime"),
+}
+PICTURED = ("camera_shake", "motion_blur", "noise_models", "optimum_notch", "salt_and_pepper")
+
+
+def entry(name: str, value: Any) -> str:
+    signature = inspect.signature(value)
+    bare = [own.replace(annotation=own.empty) for own in signature.parameters.values()]
+    shown = signature.replace(parameters=bare, return_annotation=signature.empty)
+    text = (inspect.getdoc(value) or "").split("\n\nExamples\n")[0].replace("``", "`")
+    text = re.sub(r"^(Parameters|Raises|Returns)\n-+\n", r"**\1**\n\n", text, flags=re.M)
+    text = re.sub(r"^(\w[\w, ]*)\n    ", r"- `\1`: ", text, flags=re.M).replace("\n    ", "\n  ")
+    return f"### {name}\n\n`{name}{shown}`\n\n{text}\n"
+
+
+def reference() -> str:
+    public = {name: getattr(rx, name) for name in rx.__all__}
+    public |= {f"io.{name}": getattr(rx.io, name) for name in rx.io.__all__}
+    titles = {module: title for title, modules in SECTIONS.items() for module in modules}
+    sections: dict[str, list[str]] = {title: [] for title in SECTIONS}
+    for name in sorted(public, key=lambda name: (name[0].isupper(), name != "median_filter", name)):
+        sections[titles[public[name].__module__.split(".")[1]]].append(entry(name, public[name]))
+    opening = (
+        "# Reference\n\nGenerated from the docstrings by `docs/generate.py`; `help()` also shows an "
+        "example of each.\nSee also the [shared rules](window-filters.md#rules-for-every-function).\n"
+    )
+    return "\n".join(
+        [opening, *(f"## {title}\n\n" + "\n".join(own) for title, own in sections.items())]
+    )
+
+
+if __name__ == "__main__":
+    (DOCS / "reference.md").write_text(reference(), encoding="utf-8")
+    commands = [
+        [DOCS.parent / "examples" / f"{name}.py", DOCS / "pictures" / f"{name}.jpg"]
+        for name in PICTURED
+    ]
+    for command in (
+        *commands,
+        ["-m", "restorex", "demo", "--overwrite", "-o", DOCS / "pictures" / "demo.jpg"],
+    ):
+        subprocess.run([sys.executable, *command], check=True)

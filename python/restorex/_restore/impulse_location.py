@@ -1,0 +1,100 @@
+"""Tells salt and pepper from the areas and lines that really are white or black."""
+
+import math
+
+import numpy as np
+
+from .._mean_filters import arithmetic_mean_filter
+from .._order_filters import maximum_filter
+from .._types import Array, Mode, Shape
+from .impulse_density import Impulses
+
+_SIDES = (3, 5, 7, 11, 17, 27, 43, 63)
+# The chance that noise alone looks like a real area, per pixel and window.
+_FALSE_ALARM = 1e-6
+_LENGTHS = (11, 17, 27, 43, 63, 101, 161)
+
+
+def locate(plane: Array, impulses: Impulses, threads: int) -> Array:
+    is_bad = np.zeros(plane.shape, bool)
+    is_low, is_high = plane == impulses.low, plane == impulses.high
+    spared = 1 - impulses.pepper - impulses.salt
+    for is_hit, density in ((is_low, impulses.pepper), (is_high, impulses.salt)):
+        if density > 0:
+            level = _Level(is_hit, ~(is_low | is_high), density, spared, threads)
+            is_bad |= is_hit & ~(level.areas() | level.lines())
+    return is_bad
+
+
+class _Level:
+    """Noise puts ``density`` of the pixels at the level; in a real area, ``spared`` more are."""
+
+    def __init__(
+        self, is_hit: Array, is_good: Array, density: float, spared: float, threads: int
+    ) -> None:
+        self.is_hit, self.is_good = is_hit, is_good
+        self.density, self.spared, self.threads = density, spared, threads
+
+    def areas(self) -> Array:
+        """Where more pixels are at the level than noise explains, in windows just large enough."""
+        is_real = np.zeros_like(self.is_hit)
+        at_edge, inside = (self.density + part * self.spared for part in (0.5, 0.85))
+        for side in _SIDES:
+            size = side, side
+            unlikely = self._unlikely_share(side * side)
+            if unlikely < self.density + self.spared:
+                shares, least = self._shares(size), self._near_frame(unlikely, side)
+                # A large window must be half full, or it would spare the noise beside an area.
+                is_real |= shares > (least if side <= 5 else np.maximum(least, at_edge))
+                is_real |= self._filled(shares > max(unlikely, inside), size)
+            if unlikely <= at_edge and side >= 5:
+                break
+        if self.density < 0.15:
+            is_real &= self._shares((3, 3)) > 1.5 / 9
+        return is_real
+
+    def lines(self) -> Array:
+        """Along rows or columns, as a frame or the rule of a table."""
+        is_real = np.zeros_like(self.is_hit)
+        least = self.density + 0.8 * self.spared
+        length = next((n for n in _LENGTHS if self._unlikely_share(n) < least), 0)
+        for size, room in (((1, length), is_real.shape[1]), ((length, 1), is_real.shape[0])):
+            if 0 < length <= room:
+                # At the frame, mirroring would count a chance run twice.
+                is_real |= self._filled(self._shares(size, "constant") > least, size)
+        return is_real
+
+    def _filled(self, is_dense: Array, size: Shape) -> Array:
+        """A dense window without any ordinary pixel is real up to its corners."""
+
+        def near(mask: Array) -> Array:
+            return maximum_filter(mask.view(np.uint8), size, threads=self.threads).view(bool)
+
+        return near(is_dense & ~near(self.is_good))
+
+    def _shares(self, size: Shape, mode: Mode = "mirror") -> Array:
+        hits = self.is_hit.view(np.uint8)
+        return arithmetic_mean_filter(hits, size, mode=mode, dtype=np.float32, threads=self.threads)
+
+    def _near_frame(self, share: float, side: int) -> Array:
+        """A window that sticks out of the image counts pixels twice, so chance goes further."""
+        rows, cols = (
+            np.sqrt(
+                side
+                / np.minimum(np.minimum(np.arange(n), np.arange(n)[::-1]) + side // 2 + 1, side)
+            ).astype(np.float32)
+            for n in self.is_hit.shape
+        )
+        return np.asarray(np.outer(rows * (share - self.density), cols) + self.density)
+
+    def _unlikely_share(self, pixels: int) -> float:
+        """Of a window around a hit; noise exceeds it at less than the false-alarm rate."""
+        trials, tail = pixels - 1, 0.0
+        for count in range(trials, 0, -1):
+            ways = math.lgamma(pixels) - math.lgamma(count + 1) - math.lgamma(pixels - count)
+            tail += math.exp(
+                ways + count * math.log(self.density) + (trials - count) * math.log1p(-self.density)
+            )
+            if tail > _FALSE_ALARM:
+                return (count + 1.5) / pixels
+        return 1.5 / pixels
