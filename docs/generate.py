@@ -27,7 +27,7 @@ def entry(name: str, value: Any) -> str:
     shown = signature.replace(parameters=bare, return_annotation=signature.empty)
     text = (inspect.getdoc(value) or "").split("\n\nExamples\n")[0].replace("``", "`")
     text = re.sub(r"^(Parameters|Raises|Returns)\n-+\n", r"**\1**\n\n", text, flags=re.M)
-    text = re.sub(r"^(\w[\w, ]*)\n    ", r"- `\1`: ", text, flags=re.M).replace("\n    ", "\n  ")
+    text = re.sub(r"^(\w[\w, ]*?)(?: : .*)?\n    ", r"- `\1`: ", text, flags=re.M).replace("\n    ", "\n  ")
     return f"### {name}\n\n`{name}{shown}`\n\n{text}\n"
 
 
@@ -39,8 +39,8 @@ def reference() -> str:
     for name in sorted(public, key=lambda name: (name[0].isupper(), name != "median_filter", name)):
         sections[titles[public[name].__module__.split(".")[1]]].append(entry(name, public[name]))
     opening = (
-        "# Reference\n\nGenerated from the docstrings by `docs/generate.py`; `help()` also shows an "
-        "example of each.\nSee also the [shared rules](window-filters.md#rules-for-every-function).\n"
+        "# Reference\n\nGenerated from the docstrings by `docs/generate.py`; `help()` also shows "
+        "examples.\nSee also the [shared rules](window-filters.md#rules-for-every-function).\n"
     )
     return "\n".join(
         [opening, *(f"## {title}\n\n" + "\n".join(own) for title, own in sections.items())]

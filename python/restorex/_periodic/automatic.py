@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._fourier.grid import Grid
+from .._fourier.plans import fast_length
 from .._fourier.profiles import Profile
 from .._lazy.planes import over_planes
 from .._planes import PlaneCall
@@ -16,6 +17,10 @@ from .._types import Array, Axes
 from .masks import notch_adjustment
 from .scan_lines import has_scan_lines, scan_lines
 from .search import search
+
+_PADDED = 1.25
+# Beside the padding a notch takes only half of what is there.
+_NOTCH_PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -106,16 +111,7 @@ def _clear_plane(plane: Array, out: Array, unit: float, grid: Grid) -> list[Peak
         )
     ]
     if is_broad.any():
-        centres, radii = found.tones.frequencies[is_broad], found.radii[is_broad]
-        # A peak near Nyquist goes on at the spectrum's opposite edge.
-        shifts = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]) * grid.shape
-        centres = (centres[:, np.newaxis] + shifts).reshape(-1, 2)
-        # Gaussian, because the tails of many Butterworth notches would add up to dim the scene.
-        shape = Profile("gaussian", 1)
-        notches = notch_adjustment(
-            grid, centres, 0.7 * radii.repeat(len(shifts)), shape, passes=False
-        )
-        grid.filter(rest, notches, rest)
+        _notch(rest, found.tones.frequencies[is_broad], found.radii[is_broad], grid)
     for axis, view in enumerate((rest, rest.T)):
         if has_scan_lines(view):
             pattern = scan_lines(view, grid.threads)
@@ -127,6 +123,20 @@ def _clear_plane(plane: Array, out: Array, unit: float, grid: Grid) -> list[Peak
             )
     out[...] = rest + mean if peaks else plane
     return peaks
+
+
+def _notch(plane: Array, centres: Array, radii: Array, frame: Grid) -> None:
+    """In place, and padded, so that a pattern is not carried over to the opposite edge."""
+    rows, cols = (fast_length(round(_PADDED * n)) for n in frame.shape)
+    grid = Grid((rows, cols), frame.real, frame.threads)
+    # A peak near Nyquist goes on at the spectrum's opposite edge.
+    shifts = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
+    everywhere = ((centres / frame.shape)[:, np.newaxis] + shifts).reshape(-1, 2) * grid.shape
+    widths = 0.7 * _PADDED / math.sqrt(_NOTCH_PASSES) * radii.repeat(len(shifts))
+    # Gaussian, because the tails of many Butterworth notches would add up to dim the scene.
+    notches = notch_adjustment(grid, everywhere, widths, Profile("gaussian", 1), passes=False)
+    for _ in range(_NOTCH_PASSES):
+        grid.filter(plane, notches, plane)
 
 
 def _peak(frequency: Array, amplitude: float, kind: Any, grid: Grid) -> Peak:
