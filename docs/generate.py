@@ -27,7 +27,9 @@ def entry(name: str, value: Any) -> str:
     shown = signature.replace(parameters=bare, return_annotation=signature.empty)
     text = (inspect.getdoc(value) or "").split("\n\nExamples\n")[0].replace("``", "`")
     text = re.sub(r"^(Parameters|Raises|Returns)\n-+\n", r"**\1**\n\n", text, flags=re.M)
-    text = re.sub(r"^(\w[\w, ]*?)(?: : .*)?\n    ", r"- `\1`: ", text, flags=re.M).replace("\n    ", "\n  ")
+    text = re.sub(r"^(\w[\w, ]*?)(?: : .*)?\n    ", r"- `\1`: ", text, flags=re.M).replace(
+        "\n    ", "\n  "
+    )
     return f"### {name}\n\n`{name}{shown}`\n\n{text}\n"
 
 

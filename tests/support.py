@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import strategies as st
-from PIL import Image
+from PIL import Image, ImageDraw
 from skimage import data
 
 import restorex as rx
@@ -72,6 +72,16 @@ def scene():
     image = data.camera().reshape(256, 2, 256, 2).mean(axis=(1, 3))
     image.flags.writeable = False
     return image
+
+
+@cache
+def printed_page():
+    """Anti-aliased lines of random words."""
+    rng, page = np.random.default_rng(0), Image.new("L", (256, 256), 255)
+    for top in range(2, 256, 16):
+        words = "".join(rng.choice(list("etaoinshrdlu   "), 60))
+        ImageDraw.Draw(page).text((4, top), words, 0, font_size=13)
+    return np.asarray(page)
 
 
 def psnr(clean, image):

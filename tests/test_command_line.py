@@ -206,3 +206,17 @@ def test_every_outside_file_survives_a_median(folder):
             assert psnr(expected, after) > 38
         else:
             assert_same(after, expected)
+
+
+def test_imagej_calibration_keeps_its_unit():
+    described = {"description": "ImageJ=1.54f\nunit=µm\n".encode(), "metadata": None}
+    tifffile.imwrite("in.tif", CLEAN, **described, resolution=(100, 100), resolutionunit=3)
+    run("filter median in.tif -o out.tif")
+    with tifffile.TiffFile("out.tif") as result:
+        assert (result.pages[0].resolution, result.pages[0].resolutionunit) == ((100, 100), 3)
+        assert result.imagej_metadata["unit"] == r"\u00B5m"
+
+
+def test_compare_refuses_nan():
+    np.save("holes.npy", CLEAN * np.nan)
+    assert "NaN" in run("compare clean.png holes.npy --json", status=1).stderr

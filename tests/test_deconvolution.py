@@ -155,6 +155,7 @@ def test_chosen_parameters_can_be_passed_back(method):
     {
         "shake": SHAKE,
         "small": rx.gaussian_psf(3, 0.7),
+        "mild": rx.gaussian_psf(5, 0.5),
         "level": rx.motion_psf(9, 0),
         "air": rx.Turbulence(0.002),
         "motion": rx.LinearMotion(0.05, 0.1),
@@ -250,3 +251,30 @@ def test_a_constant_is_kept(boundary, method):
 def test_bad_arguments(arguments, message, rng):
     with pytest.raises(ValueError, match=message):
         rx.constrained_least_squares_filter(rng.random((20, 20)), **{"psf": [[1]]} | arguments)
+
+
+@each(
+    "motion",
+    [rx.LinearMotion(0.05, 0.05), rx.LinearMotion(-0.08, 0.03), rx.LinearMotion(0.02, -0.1)],
+)
+def test_richardson_lucy_is_stable_with_negative_lobes(motion):
+    blurred = rx.blur(scene(), motion, boundary="reflect", dtype=np.float32)
+    restored = rx.richardson_lucy(blurred, motion, 60, boundary="open")
+    inner = np.s_[30:-30, 30:-30]
+    assert restored.max() < 2000
+    assert psnr(scene()[inner], restored[inner]) > psnr(scene()[inner], blurred[inner]) + 6
+
+
+def test_automatic_wiener_without_any_noise():
+    motion = rx.LinearMotion(0.1, 0.1)
+    assert psnr(scene(), rx.wiener_filter(rx.blur(scene(), motion), motion)) > 26
+
+
+@each("method", METHODS)
+def test_an_offset_changes_nothing(method):
+    blurred = photographed(SHAKE, 1)[1]
+    np.testing.assert_allclose(
+        method(blurred + 1e8, SHAKE / SHAKE.sum()) - 1e8,
+        method(blurred, SHAKE / SHAKE.sum()),
+        atol=0.1,
+    )

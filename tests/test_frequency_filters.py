@@ -61,7 +61,7 @@ def test_filters_equal_their_formulas(shape, kind, order, boundary):
     ],
 )
 def test_many_notches_on_a_large_image(kind, order, radius, rng):
-    image, centres = rng.random((600, 531)), rng.uniform(-300, 300, (12, 2))
+    image, centres = rng.random((600, 531)), rng.uniform(-265, 265, (12, 2))
     gains = reference.notch_reject(
         *reference.frequencies(image.shape), centres, radius, kind, order
     )
@@ -106,3 +106,8 @@ def test_optimum_notch_leaves_an_image_without_the_pattern():
 def test_bad_centres(centres):
     with pytest.raises(ValueError, match="centers must be"):
         rx.notch_reject_filter(np.ones((8, 8)), centres, 2)
+
+
+def test_a_notch_outside_the_spectrum_is_pointed_out():
+    with pytest.warns(UserWarning, match="signed frequencies"):
+        rx.notch_reject_filter(np.ones((64, 64)), [(60, 50)], 2)

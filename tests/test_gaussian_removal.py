@@ -60,3 +60,10 @@ def test_nothing_to_remove(rng):
     noisy, flat = rng.random((20, 20)), np.full((20, 20), 0.1, np.float32)
     assert_same(rx.remove_gaussian_noise(noisy, 0), noisy)
     assert_same(rx.remove_gaussian_noise(flat, 5), flat)
+
+
+def test_unlike_channels_are_kept_apart(rng):
+    opaque = np.dstack([*rng.normal(scene(), 15, (3, 256, 256)), np.full((256, 256), 255)])
+    assert (rx.remove_gaussian_noise(opaque, channel_axis=-1)[..., 3] == 255).all()
+    unlike = rng.normal(np.dstack([scene(), scene().T]), [15, 500])
+    assert psnr(scene(), rx.remove_gaussian_noise(unlike, channel_axis=-1)[..., 0]) > 30

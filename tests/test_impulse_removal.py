@@ -124,3 +124,15 @@ def test_a_thin_black_frame_stays(density):
     clean[0], clean[:, 0] = 0, 0
     noisy = hit(clean, density / 2, density / 2)
     assert np.mean(rx.remove_impulse_noise(noisy)[0] == 0) > 0.95 - density / 2
+
+
+@each("rate", [0.2, 0.3, 1, 3])
+def test_few_photons_are_not_pepper(rate, rng):
+    counts = rng.poisson(rate, (128, 128)).astype(np.uint16)
+    assert rx.remove_impulse_noise(counts).mean() == pytest.approx(counts.mean(), rel=0.01)
+
+
+def test_salt_below_a_stray_pixel():
+    noisy = hit(np.uint16(scene() * 12), 0, 0.02, high=4095)
+    noisy[5, 5] = 4096
+    assert not (rx.remove_impulse_noise(noisy) == 4095).any()

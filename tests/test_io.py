@@ -107,9 +107,10 @@ def test_pages_of_different_shapes(tmp_path):
     assert_same(imread(tmp_path / "a.tif", page=1), pages[1])
 
 
-def test_imagej_stack_with_one_described_page(tmp_path, rng):
+@each("imagej", [True, False])
+def test_stack_with_one_described_page(imagej, tmp_path, rng):
     stack = random_image(rng, (5, 6, 7), "u2")
-    tifffile.imwrite(tmp_path / "a.tif", stack, imagej=True, truncate=True)
+    tifffile.imwrite(tmp_path / "a.tif", stack, imagej=imagej, truncate=True)
     assert_same(imread(tmp_path / "a.tif"), stack)
 
 
@@ -216,3 +217,22 @@ def test_import_loads_no_extra():
             print('pip install ".[cli]"' in str(error))
     """
     assert run_python(code).split() == ["set()", "True"]
+
+
+def test_the_image_under_a_thumbnail(tmp_path, rng):
+    image = random_image(rng, (20, 30), "u2")
+    with tifffile.TiffWriter(tmp_path / "a.tif") as tiff:
+        tiff.write(image[::5, ::5], subfiletype=1, subifds=1, metadata=None)
+        tiff.write(image, metadata=None)
+    assert_same(imread(tmp_path / "a.tif"), image)
+
+
+def test_damaged_exif_does_not_hide_the_pixels(tmp_path):
+    Image.new("L", (3, 2), 7).save(tmp_path / "a.png", exif=b"Exif\0\0garbagegarbage")
+    with pytest.warns(UserWarning, match="EXIF is damaged"):
+        assert_same(imread(tmp_path / "a.png"), np.full((2, 3), 7, np.uint8))
+
+
+def test_palette_indices_are_not_taken_for_pixels(tmp_path):
+    with pytest.raises(TypeError, match="palette"):
+        imwrite(tmp_path / "a.png", Image.new("P", (3, 3)))

@@ -3,7 +3,7 @@ import pytest
 from skimage import data
 
 import restorex as rx
-from support import assert_same, each, psnr, scene
+from support import assert_same, each, printed_page, psnr, scene
 
 CLEAN = rx.to_uint8(scene())
 PSF = rx.motion_psf(11, 30)
@@ -91,6 +91,11 @@ def test_scale_does_not_matter(scale):
     "image",
     {
         "constant": np.full((30, 30), 7.5),
+        "text": printed_page(),
+        "binary text": printed_page() > 128,
+        "chessboard": data.checkerboard(),
+        "wedge": np.tile(np.uint8(np.arange(192) // 16 * 20), (192, 1)),
+        "bricks": data.brick()[:256, :256],
         "one pixel": np.uint8([[3]]),
         "one row": np.arange(40.0)[np.newaxis],
         "silhouette": data.horse(),
@@ -102,3 +107,23 @@ def test_scale_does_not_matter(scale):
 )
 def test_plain_images_come_back(image):
     assert_same(rx.restore(image), image)
+
+
+@each(
+    "noises",
+    {
+        "noise": [rx.GaussianNoise(sigma=15)],
+        "tone": [TONE],
+        "impulses": [rx.ImpulseNoise(pepper=0.02, salt=0.02)],
+    },
+)
+def test_text_is_mended(noises):
+    clean = printed_page() * 0.8 + 25
+    noisy = degraded(clean, *noises)
+    assert psnr(clean, rx.restore(noisy)) > psnr(clean, noisy) + 1
+
+
+def test_a_large_hole_does_not_hide_the_noise():
+    noisy = degraded(scene(), rx.GaussianNoise(sigma=15))
+    noisy[:64, :64] = np.nan
+    assert rx.diagnose(noisy).sigma == pytest.approx(15, rel=0.1)

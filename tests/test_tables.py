@@ -33,7 +33,14 @@ def test_ways_of_saving(data):
         (b"1\t\t3\n1\t\t3\n", "line 1 has ''"),
         (b"1,nan\n", "'nan'"),
         (b"0,25\n0,5\n0,25\n", "decimal commas"),
-        (b"0,1,2\n0.1,0.2,0.1\n", "column numbers"),
+        (b"0,1,2\n0.1,0.2,0.1\n", "first row"),
+        (b"0,1,2\n1,2,1\n2,4,2\n1,2,1\n", "first row"),
+        (b"0,1,2,1\n1,2,4,2\n2,1,2,1\n", "first column"),
+        (b"1,5\n2,5\n1,5\n", "decimal commas"),
+        (b"2;1.200;3\n", "thousands"),
+        (b"1,2\n#DIV/0!,4\n", "line 2 has '#DIV/0!'"),
+        (b"1\t#N/A\n2\t#N/A\n", "#N/A"),
+        (b"1,2\n###,4\n", "'###'"),
     ],
 )
 def test_refusals(data, message):

@@ -51,7 +51,8 @@ template <class T>
 void check_row_not_negative(const char* row, Index count, Index stride, const char* filter) {
   int negatives = 0;
   for (Index x = 0; x < count; ++x) negatives |= pixel_at<T>(row + x * stride) < 0;
-  for (Index x = 0; negatives; ++x) {
+  if (!negatives) return;
+  for (Index x = 0; x < count; ++x) {
     const T value = pixel_at<T>(row + x * stride);
     if (value < 0) {
       refuse("the ", filter, " is undefined for negative pixels, and image holds ", value,

@@ -18,6 +18,8 @@ def real_array(value: Any, name: str = "image") -> Array:
                 f"{name}.astype(float).filled(np.nan), and pass nan_policy='omit' to a filter "
                 "that takes it"
             )
+        if getattr(value, "mode", None) in ("P", "PA"):
+            raise TypeError(f"{name} holds palette indices; call .convert('RGB') on it first")
         value = np.asarray(value)
     check_real(value.dtype, name)
     array: Array = value

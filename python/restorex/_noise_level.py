@@ -53,7 +53,21 @@ def plane_sigma(plane: Array) -> float:
         if np.count_nonzero(finite) >= min(4 * _FEWEST_CHOSEN, len(blocks) / 2):
             break
     blocks = blocks[finite]
-    return blocks_sigma(blocks[_is_usable(blocks)]) if len(blocks) else 0.0
+    return (
+        blocks_sigma(blocks[_is_usable(blocks)]) if len(blocks) and not _is_print(blocks) else 0.0
+    )
+
+
+def _is_print(blocks: Array) -> bool:
+    """Dense text has no blank block, but most of its blocks show some spotless paper."""
+    varying = blocks[(blocks != blocks[:, :1, :1]).any(axis=(1, 2))]
+    if not len(varying) or min(blocks.shape[1:]) < _BLOCK:
+        return False
+    for paper in (blocks.min(), blocks.max()):
+        is_paper = varying == paper
+        if np.mean(is_paper.all(axis=1).any(axis=1) | is_paper.all(axis=2).any(axis=1)) > 0.5:
+            return True
+    return False
 
 
 def mixed_sigmas(channels: Array, mixing: Array) -> list[float]:
@@ -81,12 +95,12 @@ def sample_blocks(plane: Array, side: int) -> Array:
 
 def _take(plane: Array, rows: Array, cols: Array) -> Array:
     if not is_lazy(plane):
-        return plane[np.ix_(rows, cols)]
+        return np.asarray(plane[np.ix_(rows, cols)])
     (rows, row_order), (cols, col_order) = (
         np.unique(own, return_inverse=True) for own in (rows, cols)
     )
     distinct: Array = np.asarray(plane[rows][:, cols])
-    return distinct[np.ix_(row_order, col_order)]
+    return _take(distinct, row_order, col_order)
 
 
 def _is_usable(blocks: Array) -> Array:
@@ -121,7 +135,12 @@ def blocks_sigma(blocks: Array) -> float:
         count = min(len(blocks), max(_FEWEST_CHOSEN, int(_FLATTEST_SHARE * len(blocks))))
         if not is_low.any():
             count = len(blocks)
-        chosen = np.argsort(power[:, is_low].sum(axis=1), kind="stable")[:count]
+        structure = power[:, is_low].sum(axis=1)
+        # In a plainly noisy image, a patch that is smooth but not flat was painted or filled in.
+        is_noisy = structure < 3 * is_low.sum() * power[:, is_high].mean(axis=1)
+        if is_noisy.mean() > 0.25 and is_noisy.sum() >= count:
+            structure[~is_noisy] = np.inf
+        chosen = np.argsort(structure, kind="stable")[:count]
         variance = np.median(power[chosen][:, is_high].mean(axis=0))
     median_of_chi_square = (1 - 2 / (9 * count)) ** 3
     return unit * math.sqrt(variance / median_of_chi_square)

@@ -19,8 +19,9 @@ void regularised_inverse(const ImageView& spectrum, const ConstImageView& transf
       RESTOREX_INDEPENDENT
       for (Index x = 0; x < count; ++x) {
         const double re = gains[2 * x], im = gains[2 * x + 1], sum = along[x] + across;
-        const double power = re * re + im * im + sum * (linear + quadratic * sum);
-        const double share = choose(power > floor, 1 / power, 0.0);
+        const double power = re * re + im * im;
+        const double share =
+            choose(power > floor, 1 / (power + sum * (linear + quadratic * sum)), 0.0);
         const double value_re = values[2 * x], value_im = values[2 * x + 1];
         values[2 * x] = Real((value_re * re + value_im * im) * share);
         values[2 * x + 1] = Real((value_im * re - value_re * im) * share);

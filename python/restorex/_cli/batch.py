@@ -88,6 +88,12 @@ def _identity(path: Path) -> str:
     return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
 
 
+def prepare(path: Path, overwrite: bool) -> None:
+    """Before the work, so that none is wasted."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    check_writable(path, overwrite)
+
+
 def for_each(inputs: list[Path], work: Callable[[int, Progress], None]) -> int:
     """The exit status."""
     failures = 0
@@ -100,6 +106,8 @@ def for_each(inputs: list[Path], work: Callable[[int, Progress], None]) -> int:
 
             try:
                 work(number, advance)
+            except BrokenPipeError:
+                raise
             except (OSError, ValueError, TypeError, MemoryError) as error:
                 failures += 1
                 message = str(error) or "there is not enough memory"
@@ -131,10 +139,13 @@ def convert_files(
 
     def convert(number: int, progress: Progress) -> None:
         picture, target = read(inputs[number], arguments), outputs[number]
+        if target.suffix.lower() not in _files.FORMATS:
+            raise ValueError(
+                f"{target.suffix or 'such'} files cannot be written; choose a --format"
+            )
         _files.fitted(target, picture)
         for path in (target, report) if report else (target,):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            check_writable(path, arguments.overwrite)
+            prepare(path, arguments.overwrite)
         pages: list[Page] = []
         for page in picture.pages:
             colours = work(

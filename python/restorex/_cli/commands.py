@@ -14,8 +14,8 @@ import numpy as np
 import restorex as rx
 
 from .. import _dtypes
+from .._arrays import require_finite
 from .._types import Array, Progress
-from ..io._atomic import check_writable
 from . import batch, options
 from .batch import UsageError
 from .options import Function
@@ -151,7 +151,7 @@ def diagnose(arguments: argparse.Namespace) -> int:
             if report and index == 0:
                 from .report import save_report
 
-                check_writable(report, arguments.overwrite)
+                batch.prepare(report, arguments.overwrite)
                 result, info = rx.restore(page.colours, **where, return_info=True)
                 save_report(report, page.colours, result, info, arguments.overwrite)
             found = rx.diagnose(page.colours, **where)
@@ -176,12 +176,14 @@ def compare(arguments: argparse.Namespace) -> int:
             raise ValueError(
                 f"its pages have the shapes {shapes[0][:3]}, but the reference's {shapes[1][:3]}"
             )
-        if len({own[0].dtype for own in (pages, reference) if own[0].dtype.kind != "f"}) > 1:
+        if pages[0].dtype != reference[0].dtype:
             warnings.warn(
                 f"{pages[0].dtype} is compared with {reference[0].dtype} without rescaling",
                 stacklevel=1,
             )
         pair = [np.concatenate([page.ravel() for page in own]) for own in (reference, pages)]
+        require_finite(pair[0], "the reference")
+        require_finite(pair[1], "it")
         scores = {
             "mse": rx.mse(*pair),
             "rmse": rx.rmse(*pair),

@@ -11,7 +11,6 @@ import numpy as np
 
 import restorex as rx
 
-from ..io._atomic import check_writable
 from . import batch
 from .scene import harbour
 
@@ -20,7 +19,7 @@ def demo(arguments: argparse.Namespace) -> int:
     from .report import save_report
 
     path = batch.report_path(arguments, [], []) or _free_name(arguments.overwrite)
-    check_writable(path, arguments.overwrite)
+    batch.prepare(path, arguments.overwrite)
     clean, rng = harbour(), np.random.default_rng(0)
     noisy = rx.add_noise(
         clean, rx.PeriodicNoise(frequencies=[(41.3, 67.6), (88.5, -35.2)], amplitude=(14, 9))

@@ -3,6 +3,7 @@
 import argparse
 import io
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -39,6 +40,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         except UsageError as error:
             arguments.parser.error(str(error))
             raise
+        except BrokenPipeError:  # The reader has seen enough; keep Python's last flush quiet too.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
         except (ImportError, OSError, ValueError) as error:
             print(f"restorex: {error}", file=sys.stderr)
             return 1

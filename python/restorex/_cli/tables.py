@@ -10,6 +10,11 @@ import numpy as np
 from .._types import Array
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# Not a spreadsheet's error cell, such as #N/A, #DIV/0! or ####.
+_COMMENT = re.compile(
+    r"^\s*(%|sep=).*|^\s*#+\s*$|^\s*#+ +[^-+.\d\s#].*"
+    r"|(^|(?<=\s))#(?!N/A|[A-Z/0]+[!?]|#+(\s|[,;]|$)).*"
+)
 
 
 def parse_table(data: bytes) -> Array:
@@ -54,7 +59,7 @@ def _decoded(data: bytes) -> str:
 def _lines(text: str) -> dict[int, str]:
     """Those with content, by their number."""
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").rstrip("\x1a")
-    lines = (re.sub(r"^\s*(%|sep=).*|#.*", "", line) for line in text.splitlines())
+    lines = (_COMMENT.sub("", line) for line in text.splitlines())
     return {number: line for number, line in enumerate(lines, 1) if line.strip()}
 
 
@@ -86,13 +91,25 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def _check_unambiguous(table: Array, delimiter: str | None, rows: list[list[str]]) -> None:
-    is_whole = all(cell.isdigit() for row in rows for cell in row)
-    if delimiter == "," and table.shape[1] == 2 and is_whole and not table[:, 0].any():
+    cells = [cell for row in rows for cell in row]
+    broken = [cell for cell in cells if not cell.isdigit()]
+    is_column = table.shape[1] == 2 and len(table) > 1 and not broken
+    if delimiter == "," and is_column and (not table[:, 0].any() or table.shape[0] > 2):
         raise ValueError(
             "it could be one column with decimal commas or two of whole numbers; use decimal points"
         )
-    counts_up = any(rows[0] == [str(i + first) for i in range(len(rows[0]))] for first in (0, 1))
-    if counts_up and table.shape[0] > 1 and table.shape[1] > 2 and table[1:].max() < 1:
-        raise ValueError(
-            "its first row looks like column numbers; save the numbers alone, without headings"
-        )
+    if 0 < len(broken) < len(cells) and all(
+        re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in broken
+    ):
+        raise ValueError(f"{broken[0]} could hold a thousands separator; save the numbers without")
+    for name, lines in (("row", table), ("column", table.T)):
+        counts_up = lines[0, 0] in (0, 1) and (np.diff(lines[0]) == 1).all()
+        if (
+            counts_up
+            and len(lines) > 1
+            and lines.shape[1] > 2
+            and (len(lines) == lines.shape[1] + 1 or lines[1:].max() < 1)
+        ):
+            raise ValueError(
+                f"its first {name} looks like a numbering; save the numbers alone, without headings"
+            )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _arguments
 from .._dtypes import FLOAT64
 from .._fourier.grid import Grid
-from .._planes import PlaneCall, largest_magnitude
+from .._planes import PlaneCall
 from .._types import Array, Axes, Progress
 from . import statistics
 from .blurs import SampledBlur, as_blur
@@ -81,9 +81,11 @@ class Deconvolution(PlaneCall):
         return statistics.fit_scene(spectrum, self._rounding_variance(plane))
 
     def _rounding_variance(self, plane: Array) -> float:
-        # An open margin is predicted only so well, which acts like noise.
         precision = 2e-7 if self.real != FLOAT64 else 1e-12
-        variance = ((precision if self.wraps else 1e-5) * (largest_magnitude(plane) or 1)) ** 2
+        low, high = float(plane.min()), float(plane.max())
+        variance = (precision * (max(-low, high) or 1)) ** 2
+        if not self.wraps:  # The margin is predicted only so well, which acts like noise.
+            variance += (1e-5 * (high - low)) ** 2
         return variance + (plane.dtype.kind != "f") / 12
 
     def solve(self, method: Callable[[Array, Array, float], Chosen], return_info: bool) -> Any:

@@ -21,7 +21,9 @@ def estimate_psf_from_impulse(response: ArrayLike, *, amplitude: float | None = 
     """The kernel from the picture of a point of light: ``H = G / amplitude``.
 
     The kernel has the picture's shape, so crop the picture with the point at ``shape // 2``; a
-    point elsewhere shifts the restored image. Without ``amplitude``, the median of the picture's
+    point elsewhere shifts the restored image. Leave a dark surround, or its tails count as
+    background.
+    Without ``amplitude``, the median of the picture's
     edge is taken off as background and the kernel is normalised to sum to 1. Areas that show
     nothing but the background's noise are set to 0.
 

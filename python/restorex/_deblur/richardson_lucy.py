@@ -56,6 +56,16 @@ def richardson_lucy(
     if total <= call.blur.zero_gain:
         raise ValueError(f"psf must pass zero frequency, but its gain there is {total:g}")
 
+    # Negative lobes, which a model has if it is not smooth at Nyquist, can take the blurred
+    # estimate through 0 and make the weakly seen margin run away.
+    kernel = grid.filter(
+        np.ones((1, 1)),
+        lambda block, lines: np.copyto(block, gains[lines]),
+        np.empty(grid.shape, grid.real),
+    )
+    lobes = -float(kernel.sum(where=kernel < 0)) / total
+    least_coverage = total * min(max(_LEAST_COVERAGE, lobes), 0.2)
+
     def forward(block: Array, lines: slice) -> None:
         block *= gains[lines]
 
@@ -82,10 +92,13 @@ def richardson_lucy(
         lines = grid.rows_of(estimate)
 
         def divide(block: Array, rows: slice) -> None:
+            if lobes > _LEAST_COVERAGE:
+                seen = block[: len(observed[rows]), : call.shape[1]]
+                np.maximum(seen, min(lobes, 0.2) * observed[rows], out=seen)
             _core.lucy_ratio(block, observed[rows], floor)
 
         def update(block: Array, rows: slice) -> None:
-            _core.lucy_update(block, estimate[rows], coverage[rows], _LEAST_COVERAGE * total)
+            _core.lucy_update(block, estimate[rows], coverage[rows], least_coverage)
 
         for done in range(iterations):
             grid.filter_rows(grid.filter_lines(lines, forward), divide)

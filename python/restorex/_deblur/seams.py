@@ -17,30 +17,26 @@ def wraps_around(planes: Iterable[Array], blur: Blur) -> bool:
     """
     axes = [axis for axis in (0, 1) if blur.reach[axis] > 0] or [0, 1]
     axes = [axis for axis in axes if blur.shape[axis] >= 4]
-    energies = np.zeros((2, 2, 3))
+    products = np.zeros((2, 2, 3, 3))
     for plane in planes:
-        edges = [
-            np.take(plane, [-2, -1, 0, 1], axis).swapaxes(0, axis).astype(float) for axis in axes
-        ]
-        for axis, lines in zip(axes, edges, strict=True):
-            energies[axis] += _step_energies(lines)
-    return all(
-        (energies[axis, :, 1] <= _allowance(blur, axis) * energies[axis][:, ::2].mean(axis=1)).all()
-        for axis in axes
-    )
+        for axis in axes:
+            lines = np.take(plane, [-2, -1, 0, 1], axis).swapaxes(0, axis)
+            products[axis] += _step_products(lines.astype(float))
+    return all(_is_smooth(own, blur.line_spread(axis)) for axis in axes for own in products[axis])
 
 
-def _step_energies(lines: Array) -> Array:
-    """Before, across and after the seam: per pixel, and averaged along the seam against noise."""
+def _step_products(lines: Array) -> Array:
+    """Among the steps before, across and after the seam: per pixel, and over runs against noise."""
     steps = np.diff(lines, axis=0)
     steps /= np.abs(steps).max() or 1
     runs = np.add.reduceat(steps, np.arange(0, steps.shape[1], _RUN), axis=1)
-    return np.array([np.square(steps).sum(axis=1), np.square(runs).sum(axis=1)])
+    return np.array([np.einsum("ik,jk", own, own) for own in (steps, runs)])
 
 
-def _allowance(blur: Blur, axis: int) -> float:
-    """A circular blur spreads the scene's own jump over the seam as its line spread function."""
-    before, own, after = np.square(blur.line_spread(axis)[[-1, 0, 1]])
-    if blur.reach[axis] == 0 or own <= (before + after) / 2:
-        return 2.0
-    return 1 + float(own / max((before + after) / 2, own / 9))
+def _is_smooth(products: Array, spread: Array) -> bool:
+    across, beside = products[1, 1], (products[0, 0] + products[2, 2]) / 2
+    if across <= 2 * beside:
+        return True
+    # A mild circular blur leaves the scene's jump steep, but echoes it in the steps beside it.
+    echo = (spread[-1] + spread[1]) / spread[0] if spread[0] > 0 else 0
+    return bool(echo > 0.1 and products[1, 0] + products[1, 2] > 0.6 * echo * across)

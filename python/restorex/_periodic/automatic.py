@@ -15,7 +15,7 @@ from .._lazy.planes import over_planes
 from .._planes import PlaneCall
 from .._types import Array, Axes
 from .masks import notch_adjustment
-from .scan_lines import has_scan_lines, scan_lines
+from .scan_lines import scan_lines
 from .search import search
 
 _PADDED = 1.25
@@ -113,8 +113,7 @@ def _clear_plane(plane: Array, out: Array, unit: float, grid: Grid) -> list[Peak
     if is_broad.any():
         _notch(rest, found.tones.frequencies[is_broad], found.radii[is_broad], grid)
     for axis, view in enumerate((rest, rest.T)):
-        if has_scan_lines(view):
-            pattern = scan_lines(view, grid.threads)
+        if (pattern := scan_lines(view, grid.threads)) is not None:
             view -= pattern
             strongest = np.argmax(np.abs(np.fft.rfft(pattern.mean(axis=1)))[1:]) + 1
             frequency = np.roll([strongest, 0], axis)

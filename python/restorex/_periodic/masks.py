@@ -1,5 +1,6 @@
 """Applies a gain that is a function of frequency, under each boundary."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -38,6 +39,14 @@ class MaskCall:
         return self.run(adjust)
 
     def notches(self, centres: Array, radius: float, profile: Profile, passes: bool) -> Adjust:
+        shape = np.array(self.call.shape)
+        beyond = centres[(np.abs(centres) > shape / 2 + 3 * radius).any(axis=1)]
+        if len(beyond) and shape.min() >= 32:
+            warnings.warn(
+                f"the notch at {tuple(beyond[0].tolist())} lies outside the spectrum; centers are "
+                "signed frequencies, counted from its middle",
+                stacklevel=4,
+            )
         radii = np.full(len(centres), self.factor * radius)
         return notch_adjustment(self.grid, self.factor * centres, radii, profile, passes)
 

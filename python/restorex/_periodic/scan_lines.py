@@ -20,8 +20,20 @@ _VISIBLE = 0.03
 _TALLEST_BAND = 21
 
 
-def has_scan_lines(plane: Array) -> bool:
-    """Along the rows."""
+def scan_lines(plane: Array, threads: int) -> Array | None:
+    """The pattern of lines along the rows, if there is one."""
+    if not _agrees_across(plane):
+        return None
+    pattern = _fine_down_and_slow_across(plane, threads)
+    # Lines of text agree from side to side too, but without them the paper would be striped.
+    before, after = (
+        np.abs(np.diff(own, axis=0)) for own in (plane[:, ::4], plane[:, ::4] - pattern[:, ::4])
+    )
+    usual = np.median(before)
+    return pattern if np.sqrt(after + usual).mean() < np.sqrt(before + usual).mean() else None
+
+
+def _agrees_across(plane: Array) -> bool:
     if min(plane.shape) < _SMALLEST_SIDE:
         return False
     starts = np.arange(_SEGMENTS) * plane.shape[1] // _SEGMENTS
@@ -35,11 +47,8 @@ def has_scan_lines(plane: Array) -> bool:
     return bool(agreement > needed and strength > _VISIBLE * plane[::4, ::4].std())
 
 
-def scan_lines(plane: Array, threads: int) -> Array:
-    """What changes quickly down the image and slowly across it: a notch along the axis.
-
-    The medians keep the scene's own edges out of it.
-    """
+def _fine_down_and_slow_across(plane: Array, threads: int) -> Array:
+    """A notch along the axis. The medians keep the scene's own edges out of it."""
     detail = plane - median_filter(plane, (_TALLEST_BAND, 1), threads=threads)
     for smooth, share in (
         (arithmetic_mean_filter, 100),

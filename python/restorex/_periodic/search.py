@@ -42,7 +42,7 @@ class Found:
 def search(centred: Array, grid: Grid) -> Found:
     found, residual = tones.unfitted(np.empty((0, 2))), centred
     contrast = float(np.sqrt(np.square(centred).mean(dtype=float)))
-    if min(grid.shape) < SMALLEST_SIDE or contrast == 0:
+    if min(grid.shape) < SMALLEST_SIDE or _is_mostly_flat(centred):
         return Found(found, np.empty(0), residual)
     power = Power(centred, grid)
     for _ in range(_ROUNDS):
@@ -63,7 +63,33 @@ def search(centred: Array, grid: Grid) -> Found:
         found = tones.refine(found, trial if is_real.all() else found.taken_from(centred))
         residual = found.taken_from(centred)
         power = Power(residual, grid)
-    return Found(found, _notch_radii(found, power), residual)
+    # Rows of text or of steps lie along an axis, and may be there beside real interference.
+    slanted = found[np.abs(found.frequencies).min(axis=1) > 1]
+    choices = [(found[np.zeros(len(found), bool)], centred), (found, residual)]
+    if 0 < len(slanted) < len(found):
+        choices.append((slanted, slanted.taken_from(centred)))
+    found, rest = min(choices, key=lambda choice: _roughness(choice[1]) if len(found) else 0)
+    if len(found) and rest is not residual:
+        power = Power(rest, grid)
+    return Found(found, _notch_radii(found, power), rest)
+
+
+def _is_mostly_flat(plane: Array) -> bool:
+    """As a chart is, and nothing with interference on it."""
+    return all(np.mean(steps == 0) > 0.75 for steps in _steps(plane))
+
+
+def _steps(plane: Array) -> tuple[Array, Array]:
+    """Across and down, from a sample of rows."""
+    stride = 1 + len(plane) // 512 * 2
+    rows, below = plane[:-1:stride], plane[1::stride]
+    return np.diff(rows), below - rows
+
+
+def _roughness(plane: Array) -> float:
+    """Taking interference away makes flat areas flatter. Taking a scene's own pattern away softens
+    its edges, but sets the flat areas between them rippling, which the root counts for more."""
+    return sum(float(np.sqrt(np.abs(steps)).mean(dtype=float)) for steps in _steps(plane))
 
 
 def _apart(candidates: Array, known: Array, grid: Grid) -> Array:

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from .. import _core, _dtypes
 from .._arrays import given_levels, require_finite
 from .._lazy.planes import over_planes
-from .._noise_level import dct_matrix, mixed_sigmas
+from .._noise_level import dct_matrix, mixed_sigmas, plane_sigma
 from .._planes import PlaneCall, largest_magnitude
 from .._types import Array, Axes, Progress
 
 _THRESHOLD = 2.4
+_MOST_UNLIKE = 3
 # A result depends on pixels this far away: two passes of 8 x 8 blocks.
 _REACH = 14
 _BAND_PIXELS = 1 << 21
@@ -60,7 +61,7 @@ def remove_gaussian_noise(
     given = None if sigma is None else given_levels("sigma", sigma, used.shape)
     for done, index in enumerate(np.ndindex(used.shape)):
         channels = sources[index]
-        mixing = dct_matrix(len(channels))
+        mixing = _mixing(channels, check_levels=given is None)
         sigmas = (
             mixed_sigmas(channels, mixing)
             if given is None
@@ -78,6 +79,18 @@ def remove_gaussian_noise(
     return (
         (result, GaussianNoiseInfo(used if used.ndim else used.item())) if return_info else result
     )
+
+
+def _mixing(channels: Array, check_levels: bool) -> Array:
+    """Mixing would carry noise into a constant channel, such as alpha, or a much cleaner one."""
+    mixing = np.eye(len(channels))
+    varying = [
+        i for i, plane in enumerate(channels) if len(channels) > 1 and plane.min() < plane.max()
+    ]
+    sigmas = [plane_sigma(channels[i]) if check_levels else 0 for i in varying]
+    if varying and max(sigmas) <= _MOST_UNLIKE * min(sigmas):
+        mixing[np.ix_(varying, varying)] = dct_matrix(len(varying))
+    return mixing
 
 
 def _denoise(channels: Array, mixing: Array, sigmas: list[float], call: PlaneCall) -> Array:

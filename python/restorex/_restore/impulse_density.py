@@ -8,7 +8,7 @@ import numpy as np
 from .._mean_filters import arithmetic_mean_filter
 from .._types import Array
 
-_FEWEST_WITNESSES = 300
+_FEWEST_WITNESSES = 400
 _MOST_SAMPLED_PIXELS = 1 << 16
 _BAND = 32
 # Neighbours, nearest first.
@@ -34,14 +34,16 @@ def measure(plane: Array) -> Impulses:
     sample = _sample(plane, low, high).astype(float if plane.itemsize > 2 else np.float32)
     if plane.dtype.kind == "f":
         low, high = _piles(sample, low, high)
+    else:
+        low, high = _past_strays(sample, low), -_past_strays(-sample, -high)
     is_good = (sample != low) & (sample != high) & ~np.isnan(sample)
     scene = _local_means(sample, is_good)
-    pepper = _density(sample, low, is_good, scene)
-    salt = _density(-sample, -high, is_good, -scene)
-    if pepper + salt > 0.98:
-        # Nothing but two unrelated levels: a flat image with impulses, if one clearly prevails.
-        pepper, salt = (own if own < 0.3 else 0.0 for own in (pepper, salt))
-    return Impulses(low, high, pepper, salt)
+    pepper = _density(sample, low, is_good, scene) or _specks(sample, low, high)
+    salt = _density(-sample, -high, is_good, -scene) or _specks(sample, high, low)
+    if not is_good.any():
+        # In a drawing, only a level that is sprinkled thinly over the other can be told for noise.
+        pepper, salt = (own if 0.002 < own < 0.3 else 0.0 for own in (pepper, salt))
+    return Impulses(low, high, pepper, salt) if pepper + salt < 0.99 else Impulses(low, high, 0, 0)
 
 
 def _sample(plane: Array, low: float, high: float) -> Array:
@@ -72,6 +74,24 @@ def _piles(sample: Array, low: float, high: float) -> tuple[float, float]:
     ] > middle else high
 
 
+def _past_strays(sample: Array, low: float) -> float:
+    """A few stray pixels may lie below the pepper."""
+    level = float(np.partition(sample, sample.size // 1000, axis=None)[sample.size // 1000])
+    pile, above = (
+        np.count_nonzero(sample == level),
+        np.count_nonzero((sample > level) & (sample <= level + 32)),
+    )
+    return level if level > low and 50 < pile < sample.size / 2 and above < pile else low
+
+
+def _is_counting(sample: Array, level: float, distance: float, usual: float) -> bool:
+    """Whether the level is the 0 of a few photons: the first of evenly spaced, noisy values."""
+    steps = np.diff(np.unique(sample[(sample >= level) & (sample < level + 4 * distance)])[:4])
+    is_even = len(steps) > 1 and np.allclose(steps, steps[0], rtol=1e-3, atol=0)
+    is_sparse = np.mean(sample == level) > 0.5
+    return bool(is_even and distance < 5 * steps[0] and (is_sparse or usual > 0.15 * steps[0]))
+
+
 def _local_means(sample: Array, is_good: Array) -> Array:
     """Of the good pixels around each one, itself left out; NaN if there are none."""
     side = 5 if is_good.mean() > 0.3 else 11
@@ -97,12 +117,21 @@ def _density(sample: Array, level: float, is_good: Array, scene: Array) -> float
         close = np.count_nonzero(is_rated & is_good & (sample < level + distance / 4))
         if not _stand_out(np.abs(hits), np.abs(others), int(close)):
             return 0.0
+        if others.size and _is_counting(sample, level, distance, _root_mean_square(others)):
+            return 0.0
     if not is_hit[witnesses].any():
         return 0.0
     # Unless real areas inflate it, the share among all pixels is the more precise figure.
     fair, overall = float(is_hit[witnesses].mean()), float(is_hit.mean())
     doubt = math.sqrt(overall * (1 - overall) / np.count_nonzero(witnesses))
     return overall if abs(overall - fair) < 4.5 * doubt else fair
+
+
+def _specks(sample: Array, level: float, paper: float) -> float:
+    """The share of hits amid the opposite level: print hides them everywhere else."""
+    around = arithmetic_mean_filter((sample == paper).view(np.uint8), 3, dtype=np.float32)
+    is_hit = (sample == level)[around * 9 - (sample == paper) > 7.5]
+    return float(is_hit.mean()) if is_hit.sum() >= 20 and 0.002 < is_hit.mean() < 0.3 else 0.0
 
 
 def _stand_out(hits: Array, others: Array, close: int) -> bool:
@@ -112,10 +141,15 @@ def _stand_out(hits: Array, others: Array, close: int) -> bool:
     """
     if not hits.size or not others.size:
         return bool(hits.size)
-    distance, usual = np.median(hits), np.sqrt(np.mean(others**2))
+    distance, usual = np.median(hits), _root_mean_square(others)
     if hits.size < 20:
         return bool(distance > 2 * np.quantile(others, 0.999))
     return bool(distance > 5 * usual or hits.size > (2 if distance > 2 * usual else 10) * close)
+
+
+def _root_mean_square(values: Array) -> float:
+    peak = float(np.abs(values).max()) or 1.0
+    return peak * math.sqrt(np.mean((values / peak) ** 2))
 
 
 def _away_from(is_hit: Array) -> Array:
@@ -128,9 +162,7 @@ def _away_from(is_hit: Array) -> Array:
     is_free, chosen = np.pad(~is_hit, 1, constant_values=True), np.ones_like(is_hit)
     for used, (down, right) in enumerate(_AROUND):
         fewer = chosen & is_free[1 + down : 1 + down + rows, 1 + right : 1 + right + cols]
-        if used and np.count_nonzero(fewer) < min(
-            max(_FEWEST_WITNESSES, is_hit.size / 20), is_hit.size / 4
-        ):
+        if used and np.count_nonzero(fewer) < min(_FEWEST_WITNESSES, is_hit.size / 20):
             break
         chosen = fewer
     return chosen

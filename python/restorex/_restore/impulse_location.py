@@ -12,6 +12,7 @@ from .impulse_density import Impulses
 _SIDES = (3, 5, 7, 11, 17, 27, 43, 63)
 # The chance that noise alone looks like a real area, per pixel and window.
 _FALSE_ALARM = 1e-6
+_SHADES = 17
 _LENGTHS = (11, 17, 27, 43, 63, 101, 161)
 
 
@@ -22,8 +23,19 @@ def locate(plane: Array, impulses: Impulses, threads: int) -> Array:
     for is_hit, density in ((is_low, impulses.pepper), (is_high, impulses.salt)):
         if density > 0:
             level = _Level(is_hit, ~(is_low | is_high), density, spared, threads)
-            is_bad |= is_hit & ~(level.areas() | level.lines())
+            is_real = level.areas() | level.lines()
+            if spared > 0.85 and is_hit.mean() > 1.2 * density:
+                is_real |= level.likely(_shades(plane, impulses))
+            is_bad |= is_hit & ~is_real
     return is_bad
+
+
+def _shades(plane: Array, impulses: Impulses) -> Array:
+    """The mean of each pixel's eight neighbours, in steps from the low level to the high one."""
+    low, half_span = impulses.low / 2, impulses.high / 2 - impulses.low / 2
+    own = np.clip(np.nan_to_num((plane / 2 - low) / half_span), 0, 1).astype(np.float32)
+    around = (9 * arithmetic_mean_filter(own, 3, mode="mirror") - own) / 8
+    return np.asarray(np.rint(around * (_SHADES - 1)), np.intp)
 
 
 class _Level:
@@ -63,6 +75,14 @@ class _Level:
                 # At the frame, mirroring would count a chance run twice.
                 is_real |= self._filled(self._shares(size, "constant") > least, size)
         return is_real
+
+    def likely(self, shades: Array) -> Array:
+        """In surroundings where most hits are not due to noise, as in the thin strokes of print."""
+        neighbours = np.rint(9 * self._shares((3, 3)) - self.is_hit).astype(np.intp)
+        kinds = neighbours * _SHADES + shades
+        expected = self.density * np.bincount(kinds.ravel())
+        hits = np.bincount(kinds[self.is_hit], minlength=len(expected))
+        return np.asarray((hits > 2 * expected + 4 * np.sqrt(expected) + 2)[kinds])
 
     def _filled(self, is_dense: Array, size: Shape) -> Array:
         """A dense window without any ordinary pixel is real up to its corners."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .._noise_level import plane_sigma
+from .._order_filters import maximum_filter
 from .._types import Array
 
 # Measured on photographs with 5% to 70% of their pixels rebuilt.
@@ -16,7 +17,10 @@ _VISIBLE = 0.015
 def noise_sigma(channels: Array, was_rebuilt: Array) -> float:
     """Rebuilt pixels are smooth, so the image shows less fine noise than its other pixels carry."""
     shown = math.hypot(*map(plane_sigma, channels)) / math.sqrt(len(channels))
-    return float(shown / max(1 - np.mean(was_rebuilt), 0.05) ** _EXPONENT)
+    # The estimate passes over large holes by itself.
+    kept = (~was_rebuilt).view(np.uint8)
+    is_mixed = maximum_filter(kept, 7, axes=(1, 2))
+    return float(shown / max(kept.sum() / is_mixed.sum(), 0.05) ** _EXPONENT)
 
 
 def visible_part(sigma: float, image: Array) -> float:

@@ -132,7 +132,7 @@ def _fitted_page(form: Format, page: Page) -> Page:
         if not is_whole or pixels.max() > 65535 or (is_deep and form.bits == 8):
             raise RefusedError(
                 f"{form.name} holds unsigned integers of up to {form.bits} bits, not these "
-                f"{pixels.dtype} values; use .tif, or convert them with rx.to_uint8"
+                f"{pixels.dtype} values; use .tif, or rx.to_uint8 in Python"
             )
         pixels = pixels.astype(np.uint16 if is_deep else np.uint8, copy=False)
     return replace(page, pixels=pixels)

@@ -1,6 +1,7 @@
 """What a file holds."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -38,13 +39,12 @@ class Page:
 class Picture:
     """``png_colour`` and ``imagej`` describe colour and calibration in ways only one format has.
 
-    ``unkept`` names what the file held that no output will. ``imagej`` is the description,
-    and the pixels per unit that it names.
+    ``unkept`` names what the file held that no output will.
     """
 
     pages: list[Page]
     png_colour: tuple[tuple[bytes, bytes], ...] = ()
-    imagej: tuple[str, tuple[float, float] | None] | None = None
+    imagej: dict[str, Any] | None = None
     unkept: tuple[str, ...] = ()
     is_stack: bool = False
 

@@ -1,5 +1,8 @@
 """The formats that Pillow decodes. Where it would cut 16 bits to 8, other code takes the pixels."""
 
+import struct
+import warnings
+from collections.abc import Mapping
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -60,15 +63,30 @@ def read(file: BinaryIO, max_pixels: int) -> Picture:
     for frame in range(count):
         image.seek(frame)
         pixels = shown_pixels(image) if deep is None else deep
-        dpi = tuple(map(float, image.info.get("dpi", (0, 0))))
+        exif = _exif(image)
+        # Pillow makes up 72 dpi for a JPEG whose EXIF names no resolution.
+        is_stated = (
+            image.format != "JPEG"
+            or image.info.get("jfif_unit")
+            or ExifTags.Base.XResolution in exif
+        )
+        dpi = tuple(map(float, image.info.get("dpi", (0, 0)) if is_stated else (0, 0)))
         page = Page(
             pixels,
             pixels.ndim == 3 and pixels.shape[2] in (2, 4),
             (dpi[0], dpi[1]) if min(dpi) > 0 else None,
             image.info.get("icc_profile") if image.mode != "CMYK" else None,
         )
-        pages.append(upright(page, image.getexif().get(ExifTags.Base.Orientation)))
+        pages.append(upright(page, exif.get(ExifTags.Base.Orientation)))
     return Picture(pages, colour, unkept=("CMYK inks",) if image.mode == "CMYK" else ())
+
+
+def _exif(image: Image.Image) -> Mapping[int, Any]:
+    try:
+        return image.getexif()
+    except (SyntaxError, ValueError, struct.error):
+        warnings.warn("an image's EXIF is damaged, so it is taken to be upright", stacklevel=1)
+        return {}
 
 
 def shown_pixels(image: Image.Image) -> Array:

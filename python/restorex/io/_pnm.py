@@ -22,7 +22,7 @@ def read_deep(data: bytes) -> Array | None:
     values = (
         np.frombuffer(body, ">u2", min(count, len(body) // 2))
         if kind > 4
-        else np.array(body.split()[:count], np.uint16)
+        else np.array(re.sub(rb"#.*", b"", body).split()[:count], np.uint16)
     )
     if len(values) < count:
         raise RefusedError("it is truncated")

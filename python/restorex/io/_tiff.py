@@ -1,6 +1,8 @@
 """TIFF, through tifffile."""
 
+import re
 import struct
+from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,7 +14,7 @@ from .._types import Array
 from ._picture import Page, Picture, RefusedError, check_size, upright
 from ._pillow import shown_pixels
 
-_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _YCBCR = 0, 1, 2, 3, 6
+_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
 _JPEG_COMPRESSIONS = (6, 7)
 _PREMULTIPLIED, _STRAIGHT = 1, 2
 _UNITS_PER_INCH = {2: 1.0, 3: 2.54, 4: 25.4, 5: 25400.0}
@@ -22,11 +24,8 @@ def read(file: BinaryIO, max_pixels: int) -> Picture:
     with tifffile.TiffFile(file) as tiff:
         listed: list[Any] = [page.aspage() for page in tiff.pages]
         _check_whole(tiff, listed)
-        # Thumbnails and pyramid levels are not pages to a viewer.
-        stored = [page for page in listed if not (page.is_reduced or page.is_mask)] or listed
-        imagej = tiff.imagej_metadata if tiff.is_imagej else None
-        # ImageJ describes only the first page of a very large stack.
-        frames = imagej.get("images", 1) if imagej and len(stored) == 1 else 1
+        stored = _full_size(listed)
+        frames = _frames_per_page(tiff, stored)
         sizes = (
             p.imagelength * p.imagewidth * p.imagedepth * -(-p.samplesperpixel // 4) for p in stored
         )
@@ -42,14 +41,54 @@ def read(file: BinaryIO, max_pixels: int) -> Picture:
                 -1, page.imagelength, page.imagewidth, page.samplesperpixel
             ):
                 pages.append(_shown(file, page, samples))
-        description = stored[0].description
-        unkept = [
-            name
-            for name, has in (("OME metadata", tiff.is_ome), ("georeferencing", tiff.is_geotiff))
-            if has
-        ]
-        scale = stored[0].resolution if stored[0].resolutionunit == 1 else None
-        return Picture(pages, imagej=(description, scale) if imagej else None, unkept=tuple(unkept))
+        return Picture(pages, imagej=_imagej(tiff, stored[0]), unkept=_unkept(tiff, stored[0]))
+
+
+def _full_size(listed: list[Any]) -> list[Any]:
+    """Thumbnails and pyramid levels are not pages to a viewer; the image may hang under one."""
+
+    def without_reduced(pages: Iterable[Any]) -> list[Any]:
+        return [page for page in pages if not (page.is_reduced or page.is_mask)]
+
+    return (
+        without_reduced(listed)
+        or without_reduced(p for page in listed for p in page.pages or ())
+        or listed
+    )
+
+
+def _frames_per_page(tiff: Any, stored: list[Any]) -> int:
+    """ImageJ, MetaMorph and tifffile may describe only the first page of a stack."""
+    if len(stored) == 1 and tiff.is_imagej:
+        return int(tiff.imagej_metadata.get("images", 1))
+    if not (tiff.is_stk or tiff.is_shaped):
+        return 1
+    frames = sum(series.size // series.keyframe.size for series in tiff.series)
+    if 1 < len(stored) < frames and any(series.is_truncated for series in tiff.series):
+        raise RefusedError("it holds several stacks that each describe only their first page")
+    return int(tiff.series[0].size // stored[0].size) if len(stored) == 1 else 1
+
+
+def _imagej(tiff: Any, page: Any) -> dict[str, Any] | None:
+    """ImageJ reads the resolution in its description's unit, so all three stay as they are."""
+    if not tiff.is_imagej:
+        return None
+    description = re.sub(r"[^\0-\x7f]", lambda match: f"\\u{ord(match[0]):04X}", page.description)
+    unit = page.tags.valueof("ResolutionUnit", 1)
+    return {"description": description, "resolution": page.resolution, "resolutionunit": unit}
+
+
+def _unkept(tiff: Any, page: Any) -> tuple[str, ...]:
+    has = {
+        "OME metadata": tiff.is_ome,
+        "MetaMorph metadata": tiff.is_stk,
+        "georeferencing": tiff.is_geotiff,
+        "no-data value": "GDAL_NODATA" in page.tags,
+        "ImageJ labels and colour tables": "IJMetadata" in page.tags,
+        "grouping of pages": tiff.is_shaped and len(tiff.series[0].shape) > page.ndim + 1,
+        "CMYK inks": page.photometric == _CMYK,
+    }
+    return tuple(name for name in has if has[name])
 
 
 def _check_whole(tiff: Any, pages: list[Any]) -> None:
@@ -142,9 +181,12 @@ def _dpi(page: Any) -> tuple[float, float] | None:
 
 def write(file: BinaryIO, picture: Picture) -> None:
     is_big = sum(page.pixels.nbytes + 1024 for page in picture.pages) > 2**32 - 2**25
-    description, scale = picture.imagej or (None, None)
     with tifffile.TiffWriter(file, bigtiff=is_big) as tiff:
-        for number, page in enumerate(picture.pages):
+        for page in picture.pages:
+            calibration = picture.imagej or {
+                "resolution": page.dpi,
+                "resolutionunit": "inch" if page.dpi else "none",
+            }
             is_rgb = page.channels - page.has_alpha == 3
             others = page.channels - page.has_alpha - (3 if is_rgb else 1)
             tiff.write(
@@ -152,11 +194,9 @@ def write(file: BinaryIO, picture: Picture) -> None:
                 photometric="rgb" if is_rgb else "minisblack",
                 planarconfig="contig" if page.channels > 1 else None,
                 extrasamples=[0] * others + [_STRAIGHT] * page.has_alpha or None,
-                resolution=page.dpi or scale,
-                resolutionunit="inch" if page.dpi else "none",
                 iccprofile=page.profile,
-                description=None if number else description,
                 # ImageJ reads the stack that it is told of as one block.
-                contiguous=bool(description),
+                contiguous=bool(picture.imagej),
                 metadata=None,
+                **calibration,
             )
