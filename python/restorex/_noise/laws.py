@@ -110,7 +110,7 @@ class RayleighNoise(Law):
 
     def _density(self, z: Array) -> Array:
         above = np.maximum(z - self.a, 0)
-        return 2 / self.b * above * np.exp(-(above**2) / self.b)
+        return np.asarray(2 / self.b * above * np.exp(-(above**2) / self.b))
 
     def _draw(self, shape: tuple[int, ...], rng: "np.random.Generator") -> Array:
         return self.a + rng.rayleigh(math.sqrt(self.b / 2), shape)
