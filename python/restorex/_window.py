@@ -1,6 +1,5 @@
 """The one path from a window filter's Python arguments to its kernel."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _arguments, _core, _dtypes
 from ._arrays import Layout, real_or_lazy
 from ._lazy.windows import map_windows
+from ._outputs import check_out, maps_same_file
 from ._types import Array, Axes, Shape, Size
 
 BORDERS = {
@@ -68,8 +68,8 @@ class WindowCall:
                 raise ValueError(
                     "out cannot take a Dask array's lazy result; use result.store(out)"
                 )
-            _check_out(out, self.image.shape)
-            if _maps_same_file(image, out):
+            check_out(out, self.image.shape)
+            if maps_same_file(image, out):
                 self.image = self.image.copy()
 
     @property
@@ -197,33 +197,3 @@ def _run_batch(
     for index in np.ndindex(source.shape[:-3]):
         own = () if levels is None else (levels[index].tolist(),)
         kernel(source[index], target[index], *shared, *own)
-
-
-def _check_out(out: Any, shape: tuple[int, ...]) -> None:
-    if not isinstance(out, np.ndarray) or isinstance(out, np.ma.MaskedArray):
-        raise TypeError(f"out must be a plain NumPy array, got {type(out).__name__}")
-    if out.shape != shape:
-        raise ValueError(f"out must have the image's shape {shape}, got {out.shape}")
-    if out.size and any(n > 1 and step == 0 for n, step in zip(shape, out.strides, strict=True)):
-        raise ValueError("out is a broadcast view, whose pixels share memory; pass a full array")
-    if not out.flags.writeable:
-        raise ValueError("out is read-only; pass a writeable array, or leave it out")
-
-
-def _maps_same_file(image: Any, out: Array) -> bool:
-    """Two maps of one file overlap although their addresses do not."""
-    first, second = _memmap_behind(image), _memmap_behind(out)
-    if first is None or second is None or first is second:
-        return False
-    try:
-        return os.path.samefile(first.filename or "", second.filename or "")
-    except OSError:
-        return first.filename == second.filename
-
-
-def _memmap_behind(array: Any) -> "np.memmap[Any, Any] | None":
-    found = None
-    while isinstance(array, np.ndarray):
-        found = array if isinstance(array, np.memmap) and array.filename else found
-        array = array.base
-    return found

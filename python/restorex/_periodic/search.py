@@ -14,7 +14,7 @@ from . import tones
 from .power import DISTANCES, Power
 from .tones import Tones
 
-SMALLEST_SIDE = 16
+_SMALLEST_SIDE = 16
 _ROUNDS = 3
 _MOST_TONES = 200
 _CANDIDATE_PROMINENCE = 10
@@ -42,7 +42,7 @@ class Found:
 def search(centred: Array, grid: Grid) -> Found:
     found, residual = tones.unfitted(np.empty((0, 2))), centred
     contrast = float(np.sqrt(np.square(centred).mean(dtype=float)))
-    if min(grid.shape) < SMALLEST_SIDE or _is_mostly_flat(centred):
+    if min(grid.shape) < _SMALLEST_SIDE or _is_mostly_flat(centred):
         return Found(found, np.empty(0), residual)
     power = Power(centred, grid)
     for _ in range(_ROUNDS):

@@ -9,8 +9,8 @@ from .._mean_filters import arithmetic_mean_filter
 from .._types import Array
 
 _FEWEST_WITNESSES = 400
-_MOST_SAMPLED_PIXELS = 1 << 16
-_BAND = 32
+_SAMPLED_PIXELS = 1 << 16
+_BAND, _FEWEST_BANDS = 16, 8
 # Neighbours, nearest first.
 _AROUND = ((0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
 
@@ -48,7 +48,7 @@ def measure(plane: Array) -> Impulses:
 
 def _sample(plane: Array, low: float, high: float) -> Array:
     """Bands of rows, spread over a large image. A lone hot or dead pixel is not missed."""
-    bands = max(2, _MOST_SAMPLED_PIXELS // (_BAND * plane.shape[1]))
+    bands = max(_FEWEST_BANDS, _SAMPLED_PIXELS // (_BAND * plane.shape[1]))
     if len(plane) <= (bands + 2) * _BAND:
         return plane
     starts = np.linspace(0, len(plane) - _BAND, bands + 2, dtype=int)[1:-1].tolist()
@@ -69,18 +69,15 @@ def _piles(sample: Array, low: float, high: float) -> tuple[float, float]:
     if not 1 <= len(piles) <= 2 or np.count_nonzero(counts == 1) < 0.8 * len(levels):
         return low, high
     middle = np.nanmedian(levels)
-    return float(piles[0]) if piles[0] < middle else low, float(piles[-1]) if piles[
-        -1
-    ] > middle else high
+    first, last = float(piles[0]), float(piles[-1])
+    return first if first < middle else low, last if last > middle else high
 
 
 def _past_strays(sample: Array, low: float) -> float:
     """A few stray pixels may lie below the pepper."""
     level = float(np.partition(sample, sample.size // 1000, axis=None)[sample.size // 1000])
-    pile, above = (
-        np.count_nonzero(sample == level),
-        np.count_nonzero((sample > level) & (sample <= level + 32)),
-    )
+    pile = np.count_nonzero(sample == level)
+    above = np.count_nonzero((sample > level) & (sample <= level + 32))
     return level if level > low and 50 < pile < sample.size / 2 and above < pile else low
 
 

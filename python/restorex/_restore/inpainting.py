@@ -25,21 +25,12 @@ def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Arra
     low, high = float(known.min()), float(known.max())
     if low == high:
         return np.full(plane.size - known.size, low)
-    # Quantiles, so that a few bright stars do not set the scale for the whole sky.
-    first, centre, last = np.quantile(
-        known[:: 1 + known.size // 10000].astype(float), (0.02, 0.5, 0.98)
-    )
-    unit = (
-        max(last / 3.5 - first / 3.5, (high / 2 - low / 2) * 1e-9)
-        if last > first
-        else high / 4 - low / 4
-    )
+    centre, unit = _centre_and_spread(known, high / 2 - low / 2)
     values = np.where(is_bad, centre, plane)
     values -= centre
     values /= unit
-    values = _smooth_fill(
-        values.astype(np.float32, order="C"), np.ascontiguousarray(is_bad), threads
-    )
+    values, is_bad = values.astype(np.float32, order="C"), np.ascontiguousarray(is_bad)
+    values = _smooth_fill(values, is_bad, threads)
     # Deep inside a hole there is no detail to carry on, and shrinkage would only dent the plate.
     is_refined = is_bad & maximum_filter((~is_bad).view(np.uint8), 7, threads=threads).view(bool)
     spare, weight = np.empty_like(values), is_refined.astype(np.float32)
@@ -51,9 +42,16 @@ def inpaint(plane: Array, is_bad: Array, threads: int, report: Progress) -> Arra
         spare *= strides[done]
         values += spare
         report((done + 1) / _PASSES)
-    return np.asarray(
-        np.clip(np.compress(is_bad.ravel(), values).astype(float) * unit + centre, low, high)
-    )
+    rebuilt: Array = np.compress(is_bad.ravel(), values).astype(float) * unit + centre
+    return rebuilt.clip(low, high)
+
+
+def _centre_and_spread(known: Array, half_range: float) -> tuple[np.float64, float]:
+    """By quantiles, so that a few bright stars do not set the scale for the whole sky."""
+    sample = known[:: 1 + known.size // 10000].astype(float)
+    first, centre, last = np.quantile(sample, (0.02, 0.5, 0.98))
+    spread = max(last / 3.5 - first / 3.5, half_range * 1e-9) if last > first else half_range / 2
+    return centre, spread
 
 
 def _smooth_fill(values: Array, is_bad: Array, threads: int, effort: int = _STEPS) -> Array:
