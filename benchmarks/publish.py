@@ -24,7 +24,7 @@ def load(title: str) -> tuple[str, Rows]:
 def shown(row: dict[str, Any], digits: int | None = None) -> str:
     value = row["value"]
     if digits is None:
-        digits = 2 if abs(value) < 10 else int(abs(value) < 100)
+        digits = 2 if abs(value) < 10 else int(abs(value) < 1000)
     text = f"{round(value, -2) if value > 2000 else value:,.{digits}f}"
     return f"**{text}**" if row["missed"] else text
 
