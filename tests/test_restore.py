@@ -127,3 +127,16 @@ def test_a_large_hole_does_not_hide_the_noise():
     noisy = degraded(scene(), rx.GaussianNoise(sigma=15))
     noisy[:64, :64] = np.nan
     assert rx.diagnose(noisy).sigma == pytest.approx(15, rel=0.1)
+
+
+def test_one_thread_means_one_in_every_filter(monkeypatch):
+    noisy, seen = degraded(printed_page(), rx.ImpulseNoise(pepper=0.02, salt=0.02)), set()
+    for name in ("arithmetic_mean", "maximum"):
+
+        def counting(*arguments, kernel=getattr(rx._core, name)):  # noqa: B008
+            seen.add(arguments[5])
+            kernel(*arguments)
+
+        monkeypatch.setattr(rx._core, name, counting)
+    rx.restore(noisy, threads=1)
+    assert seen == {1}

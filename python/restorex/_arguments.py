@@ -77,6 +77,12 @@ def callback(name: str, value: Progress | None) -> Progress:
     return (lambda _: None) if value is None else value
 
 
+def set_fields(model: object, **values: object) -> None:
+    """Stores checked values in a frozen dataclass."""
+    for name, value in values.items():
+        object.__setattr__(model, name, value)
+
+
 def thread_count(threads: Any) -> int:
     """The core's spelling, in which 0 stands for the process default."""
     return 0 if threads is None else min(integer("threads", threads, 1), 1 << 16)

@@ -5,6 +5,7 @@ their high frequencies, which the choice has not biased, hold the noise (Ponomar
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,12 @@ def estimate_noise_sigma(
     layout = Layout(array.shape, channel_axis, axes)
     require_pixels(array)
     sigmas = [plane_sigma(plane) for plane in layout.planes(array)]
-    return layout.per_plane(sigmas) if per_plane else math.hypot(*sigmas) / math.sqrt(len(sigmas))
+    return layout.per_plane(sigmas) if per_plane else pooled(sigmas)
+
+
+def pooled(sigmas: Sequence[float]) -> float:
+    """Their root mean square, without overflow."""
+    return math.hypot(*sigmas) / math.sqrt(len(sigmas))
 
 
 def plane_sigma(plane: Array) -> float:

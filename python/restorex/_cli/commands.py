@@ -154,7 +154,9 @@ def diagnose(arguments: argparse.Namespace) -> int:
                 batch.prepare(report, arguments.overwrite)
                 result, info = rx.restore(page.colours, **where, return_info=True)
                 save_report(report, page.colours, result, info, arguments.overwrite)
-            found = rx.diagnose(page.colours, **where)
+                found = info.diagnosis
+            else:
+                found = rx.diagnose(page.colours, **where)
             if arguments.json:
                 print(json.dumps({"file": str(inputs[number]), "page": index, **asdict(found)}))
             else:

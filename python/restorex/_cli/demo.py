@@ -27,7 +27,8 @@ def demo(arguments: argparse.Namespace) -> int:
     noisy = rx.add_noise(noisy, rx.GaussianNoise(sigma=10), rng=rng)
     noisy = rx.add_noise(noisy, rx.ImpulseNoise(pepper=0.05, salt=0.05), rng=rng)
     print("A drawn scene with two interference tones, Gaussian noise and 10% salt and pepper:\n")
-    print(f"{rx.diagnose(noisy)}\n\n{'':36}PSNR       time")
+    restored, info = rx.restore(noisy, return_info=True)
+    print(f"{info.diagnosis}\n\n{'':36}PSNR       time")
     print(f"{'degraded':32}{rx.psnr(clean, noisy):5.1f} dB")
     methods: dict[str, Callable[[], Any]] = {
         "median_filter(image, 5)": lambda: rx.median_filter(noisy, 5),
@@ -39,7 +40,6 @@ def demo(arguments: argparse.Namespace) -> int:
         result = method()
         elapsed = time.perf_counter() - start
         print(f"{name:32}{rx.psnr(clean, result):5.1f} dB {1e3 * elapsed:7.1f} ms")
-    restored, info = rx.restore(noisy, return_info=True)
     save_report(path, noisy, restored, info, arguments.overwrite)
     print(f"\nThe picture is in {path}")
     return 0

@@ -19,8 +19,6 @@ _COMMENT = re.compile(
 
 def parse_table(data: bytes) -> Array:
     lines = _lines(_decoded(data))
-    if not lines:
-        raise ValueError("it holds no numbers")
     delimiter = _delimiter(list(lines.values()))
     rows = {number: _cells(line, delimiter) for number, line in lines.items()}
     rows = {number: cells for number, cells in rows.items() if cells}

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .. import _arguments, _core
 from .._arrays import real_array, require_finite, require_pixels
 from .._dtypes import FLOAT64
-from .._fourier.grid import Grid
+from .._fourier.grid import Grid, multiplying
 from .._fourier.plans import fast_length
 from .._mean_filters import arithmetic_mean_filter
 from .._order_filters import maximum_filter
@@ -119,19 +119,13 @@ class _Correlation:
         )
         self.spectrum = self.grid.spectrum_of(rolled)
 
-    def _multiply(self, plane: Array, gains: Array, shape: Shape) -> Array:
-        def adjust(block: Array, lines: slice) -> None:
-            block *= gains[lines]
-
-        return self.grid.filter(plane, adjust, np.empty(shape))
-
     def blur(self, kernel: Array) -> Array:
-        blurred = self._multiply(kernel, self.spectrum, self.valid)
+        blurred = self.grid.filter(kernel, multiplying(self.spectrum), np.empty(self.valid))
         centred: Array = blurred - blurred.mean()
         return centred
 
     def adjoint(self, values: Array) -> Array:
-        return self._multiply(values, self.spectrum.conj(), self.shape)
+        return self.grid.filter(values, multiplying(self.spectrum.conj()), np.empty(self.shape))
 
 
 def _conjugate_gradients(

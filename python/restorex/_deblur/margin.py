@@ -9,7 +9,7 @@ small Toeplitz system per frequency, and solving those is a nearly exact precond
 import numpy as np
 
 from .. import _core
-from .._fourier.grid import Adjust, Grid
+from .._fourier.grid import Adjust, Grid, multiplying
 from .._fourier.pool import for_blocks
 from .._types import Array, Shape
 from .penalties import Penalty
@@ -124,16 +124,13 @@ class _MarginSystem:
         margin = np.empty(self.grid.size - self.rows * self.cols)
         below, beside = self.strips(margin)
 
-        def multiply(block: Array, lines: slice) -> None:
-            block *= self.misfit[lines]
-
         def read(block: Array, rows: slice) -> None:
             inside = len(beside[rows])
             beside[rows] = block[:inside, self.cols :]
             below[self._below(rows)] = block[inside:]
             inspect(block, rows)
 
-        self.grid.invert_rows(self.grid.filter_lines(self.lines, multiply), read)
+        self.grid.invert_rows(self.grid.filter_lines(self.lines, multiplying(self.misfit)), read)
         return margin
 
     def precondition(self, margin: Array) -> Array:

@@ -6,6 +6,7 @@ from typing import TypeAlias
 from numpy.typing import ArrayLike
 
 from .. import _arguments
+from .._arguments import set_fields
 from .._arrays import frequency_array
 from .._types import Array
 
@@ -21,7 +22,7 @@ class Turbulence:
     k: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "k", _arguments.number("k", self.k, 0))
+        set_fields(self, k=_arguments.number("k", self.k, 0))
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,12 @@ class LinearMotion:
     T: float = 1
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "a", _arguments.number("a", self.a, -1, 1))
-        object.__setattr__(self, "b", _arguments.number("b", self.b, -1, 1))
-        object.__setattr__(self, "T", _arguments.positive("T", self.T))
+        set_fields(
+            self,
+            a=_arguments.number("a", self.a, -1, 1),
+            b=_arguments.number("b", self.b, -1, 1),
+            T=_arguments.positive("T", self.T),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +62,7 @@ class TransferFunction:
         if not values.any():
             raise ValueError("H is all zero, so it would leave nothing of the image")
         values.flags.writeable = False
-        object.__setattr__(self, "H", values)
+        set_fields(self, H=values)
 
 
 Psf: TypeAlias = ArrayLike | Turbulence | LinearMotion | TransferFunction

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _arguments, _core
+from .._fourier.grid import multiplying
 from .._lazy.planes import over_planes
 from .._planes import largest_magnitude
 from .._types import Array, Axes, Progress
@@ -51,7 +52,6 @@ def richardson_lucy(
         )
     grid = call.grid
     gains = call.blur.gains(grid).whole()
-    conjugates = gains.conj()
     total = float(gains[0, 0].real)
     if total <= call.blur.zero_gain:
         raise ValueError(f"psf must pass zero frequency, but its gain there is {total:g}")
@@ -66,12 +66,7 @@ def richardson_lucy(
     lobes = -float(kernel.sum(where=kernel < 0)) / total
     least_coverage = total * min(max(_LEAST_COVERAGE, lobes), 0.2)
 
-    def forward(block: Array, lines: slice) -> None:
-        block *= gains[lines]
-
-    def backward(block: Array, lines: slice) -> None:
-        block *= conjugates[lines]
-
+    forward, backward = multiplying(gains), multiplying(gains.conj())
     coverage = np.broadcast_to(np.full(grid.shape[1], total, grid.real), grid.shape)
     if not call.wraps:
         coverage = grid.filter(

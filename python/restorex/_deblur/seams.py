@@ -20,7 +20,7 @@ def wraps_around(planes: Iterable[Array], blur: Blur) -> bool:
     products = np.zeros((2, 2, 3, 3))
     for plane in planes:
         for axis in axes:
-            lines = np.take(plane, [-2, -1, 0, 1], axis).swapaxes(0, axis)
+            lines = plane.swapaxes(0, axis)[[-2, -1, 0, 1]]
             products[axis] += _step_products(lines.astype(float))
     return all(_is_smooth(own, blur.line_spread(axis)) for axis in axes for own in products[axis])
 

@@ -20,6 +20,10 @@ from .pool import for_blocks
 Adjust = Callable[[Array, slice], object]
 
 
+def multiplying(gains: Array) -> Adjust:
+    return lambda block, lines: np.multiply(block, gains[lines], out=block)
+
+
 def signed_frequencies(length: int) -> Array:
     """``fftfreq(length) * length``, exactly."""
     return ((np.arange(length) + length // 2) % length - length // 2).astype(float)

@@ -4,6 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from .._borders import border_indices
 from .._types import Array
 from .grid import Adjust, Grid
 
@@ -22,5 +23,4 @@ def filter_padded(grid: Grid, plane: Array, boundary: str, adjust: Adjust, out: 
 def _mirrored_indices(length: int, padded: int) -> Array:
     position = np.arange(padded)
     position[(length + padded + 1) // 2 :] -= padded
-    position %= 2 * length
-    return np.minimum(position, 2 * length - 1 - position)
+    return border_indices(position, length, "reflect")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import real_array
+from .._borders import border_indices
 from .._types import Array, Shape
 
 # Takes a chunk with its halo, image axes last, and its place along the other axes.
@@ -66,7 +67,7 @@ def _spans(chunks: tuple[int, ...], side: int, mode: str, alignment: int) -> lis
     spans = []
     for start, stop in itertools.pairwise(edges):
         first = (start - side // 2) // alignment * alignment
-        sources = _border_indices(
+        sources = border_indices(
             np.arange(first, max(stop, start + 1) + side // 2), edges[-1], mode
         )
         owners = np.searchsorted(edges, sources, side="right") - 1
@@ -80,19 +81,6 @@ def _spans(chunks: tuple[int, ...], side: int, mode: str, alignment: int) -> lis
             runs = [_Run(0, slice(0, 0), slice(0, 0))]
         spans.append(_Span(len(sources), slice(start - first, stop - first), runs))
     return spans
-
-
-def _border_indices(positions: Array, length: int, mode: str) -> Array:
-    """-1 stands for the constant."""
-    if mode == "constant":
-        return np.where((positions >= 0) & (positions < length), positions, -1)
-    if mode in ("nearest", "edge") or length == 1:
-        return np.clip(positions, 0, length - 1)
-    if mode == "wrap":
-        return positions % length
-    period = 2 * length - 2 * (mode == "mirror")
-    folded = positions % period
-    return np.asarray(np.minimum(folded, period - (mode != "mirror") - folded))
 
 
 def _as_slice(indices: Array) -> slice | Array:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _arguments, _dtypes
+from .._arguments import set_fields
 from .._arrays import Layout, real_array, require_finite
 from .._types import Array, Axes
-from .laws import AdditiveNoise, Law, Rng, generator, set_fields
+from .laws import AdditiveNoise, Law, Rng, generator
 
 
 @dataclass(frozen=True, kw_only=True)

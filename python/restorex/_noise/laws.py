@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _arguments
+from .._arguments import set_fields
 from .._arrays import real_array
 from .._types import Array, Size
 
@@ -21,11 +22,6 @@ def generator(rng: Rng) -> "np.random.Generator":
     except (TypeError, ValueError) as error:
         message = f"rng must be a seed of 0 or more or a np.random.Generator, got {rng!r}"
         raise type(error)(message) from None
-
-
-def set_fields(model: object, **values: object) -> None:
-    for name, value in values.items():
-        object.__setattr__(model, name, value)
 
 
 class AdditiveNoise(ABC):

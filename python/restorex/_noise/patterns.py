@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import _arguments
+from .._arguments import set_fields
 from .._periodic.notches import as_centres
 from .._types import Array
-from .laws import AdditiveNoise, set_fields
+from .laws import AdditiveNoise
 
 
 @dataclass(frozen=True, kw_only=True)

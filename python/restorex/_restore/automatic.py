@@ -1,6 +1,5 @@
 """Finds out what is wrong with an image, and calls what mends it."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -14,6 +13,7 @@ from .._deblur.blurs import as_blur
 from .._deblur.models import Psf
 from .._deblur.total_variation import tv_deconvolution
 from .._lazy.planes import over_planes
+from .._noise_level import pooled
 from .._periodic.automatic import Peak, remove_periodic_noise
 from .._types import Array, Axes, Progress
 from .gaussian import remove_gaussian_noise
@@ -190,25 +190,28 @@ class _Restoration:
         self.was_filled = bool(impulses.mask.any())
         if self.was_filled:
             self._record(remove_impulse_noise)
-        cleared, periodic = self._call(remove_periodic_noise, self.image, **self.own_type)
-        peaks = [] if is_drawing(self.image) else list(periodic.peaks)
-        if peaks:
-            self.image = cleared
-            self._record(remove_periodic_noise, **self.own_type)
+        peaks = [] if is_drawing(self.image) else self._clear_interference()
         self.progress(0.4)
         images, masks = map(self.layout.images, (self.image, impulses.mask))
         sigmas = np.empty(images.shape[:-3])
         self.visible_sigmas = np.empty_like(sigmas)
         for index in np.ndindex(sigmas.shape):
-            sigmas[index] = noise_sigma(images[index], masks[index])
+            sigmas[index] = noise_sigma(images[index], masks[index], threads)
             self.visible_sigmas[index] = visible_part(float(sigmas[index]), images[index])
         self.diagnosis = Diagnosis(
-            math.hypot(*sigmas.flat) / math.sqrt(sigmas.size),
+            pooled(sigmas.ravel().tolist()),
             float(np.mean(impulses.pepper)),
             float(np.mean(impulses.salt)),
             peaks,
             float(np.mean(~np.isfinite(original))),
         )
+
+    def _clear_interference(self) -> list[Peak]:
+        cleared, periodic = self._call(remove_periodic_noise, self.image, **self.own_type)
+        if periodic.peaks:
+            self.image = cleared
+            self._record(remove_periodic_noise, **self.own_type)
+        return list(periodic.peaks)
 
     def finish(self, function: Callable[..., Any], **arguments: Any) -> None:
         self.image, _ = self._call(function, self.image, progress=self._part(0.4, 1), **arguments)

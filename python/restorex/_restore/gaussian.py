@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _core, _dtypes
 from .._arrays import given_levels, require_finite
 from .._lazy.planes import over_planes
-from .._noise_level import dct_matrix, mixed_sigmas, plane_sigma
+from .._noise_level import dct_matrix, mixed_sigmas, plane_sigma, pooled
 from .._planes import PlaneCall, largest_magnitude
 from .._types import Array, Axes, Progress
 
@@ -67,7 +67,7 @@ def remove_gaussian_noise(
             if given is None
             else [float(given[index])] * len(channels)
         )
-        used[index] = np.hypot.reduce(sigmas) / np.sqrt(len(sigmas))
+        used[index] = pooled(sigmas)
         height = max(256, _BAND_PIXELS // channels[:, 0].size)
         for top in range(0, call.shape[0], height):
             start, stop = max(top - _REACH, 0), min(top + height, call.shape[0])

@@ -25,7 +25,7 @@ class Impulses:
     salt: float
 
 
-def measure(plane: Array) -> Impulses:
+def measure(plane: Array, threads: int) -> Impulses:
     if plane.dtype.kind == "f":
         plane = np.where(np.isinf(plane), np.nan, plane)
     low, high = float(np.fmin.reduce(plane, None)), float(np.fmax.reduce(plane, None))
@@ -37,9 +37,9 @@ def measure(plane: Array) -> Impulses:
     else:
         low, high = _past_strays(sample, low), -_past_strays(-sample, -high)
     is_good = (sample != low) & (sample != high) & ~np.isnan(sample)
-    scene = _local_means(sample, is_good)
-    pepper = _density(sample, low, is_good, scene) or _specks(sample, low, high)
-    salt = _density(-sample, -high, is_good, -scene) or _specks(sample, high, low)
+    scene = _local_means(sample, is_good, threads)
+    pepper = _density(sample, low, is_good, scene) or _specks(sample, low, high, threads)
+    salt = _density(-sample, -high, is_good, -scene) or _specks(sample, high, low, threads)
     if not is_good.any():
         # In a drawing, only a level that is sprinkled thinly over the other can be told for noise.
         pepper, salt = (own if 0.002 < own < 0.3 else 0.0 for own in (pepper, salt))
@@ -89,12 +89,13 @@ def _is_counting(sample: Array, level: float, distance: float, usual: float) -> 
     return bool(is_even and distance < 5 * steps[0] and (is_sparse or usual > 0.15 * steps[0]))
 
 
-def _local_means(sample: Array, is_good: Array) -> Array:
+def _local_means(sample: Array, is_good: Array, threads: int) -> Array:
     """Of the good pixels around each one, itself left out; NaN if there are none."""
     side = 5 if is_good.mean() > 0.3 else 11
     values = np.where(is_good, sample, 0).astype(float)
     total, count = (
-        side * side * arithmetic_mean_filter(x, side, mode="constant", dtype=float) - x
+        side * side * arithmetic_mean_filter(x, side, mode="constant", dtype=float, threads=threads)
+        - x
         for x in (values, is_good)
     )
     return np.asarray(total / np.where(count > 0.5, count, np.nan))
@@ -124,9 +125,11 @@ def _density(sample: Array, level: float, is_good: Array, scene: Array) -> float
     return overall if abs(overall - fair) < 4.5 * doubt else fair
 
 
-def _specks(sample: Array, level: float, paper: float) -> float:
+def _specks(sample: Array, level: float, paper: float, threads: int) -> float:
     """The share of hits amid the opposite level: print hides them everywhere else."""
-    around = arithmetic_mean_filter((sample == paper).view(np.uint8), 3, dtype=np.float32)
+    around = arithmetic_mean_filter(
+        (sample == paper).view(np.uint8), 3, dtype=np.float32, threads=threads
+    )
     is_hit = (sample == level)[around * 9 - (sample == paper) > 7.5]
     return float(is_hit.mean()) if is_hit.sum() >= 20 and 0.002 < is_hit.mean() < 0.3 else 0.0
 

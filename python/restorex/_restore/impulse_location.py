@@ -25,16 +25,16 @@ def locate(plane: Array, impulses: Impulses, threads: int) -> Array:
             level = _Level(is_hit, ~(is_low | is_high), density, spared, threads)
             is_real = level.areas() | level.lines()
             if spared > 0.85 and is_hit.mean() > 1.2 * density:
-                is_real |= level.likely(_shades(plane, impulses))
+                is_real |= level.likely(_shades(plane, impulses, threads))
             is_bad |= is_hit & ~is_real
     return is_bad
 
 
-def _shades(plane: Array, impulses: Impulses) -> Array:
+def _shades(plane: Array, impulses: Impulses, threads: int) -> Array:
     """The mean of each pixel's eight neighbours, in steps from the low level to the high one."""
     low, half_span = impulses.low / 2, impulses.high / 2 - impulses.low / 2
     own = np.clip(np.nan_to_num((plane / 2 - low) / half_span), 0, 1).astype(np.float32)
-    around = (9 * arithmetic_mean_filter(own, 3, mode="mirror") - own) / 8
+    around = (9 * arithmetic_mean_filter(own, 3, mode="mirror", threads=threads) - own) / 8
     return np.asarray(np.rint(around * (_SHADES - 1)), np.intp)
 
 

@@ -84,7 +84,7 @@ def remove_impulse_noise(
             )
         found = Impulses(0, 0, 0, 0)
         if mask is None:
-            found = measure(plane)
+            found = measure(plane, call.threads)
             is_bad |= locate(plane, found, call.threads)
             if is_bad.all():  # Two levels only, and too little of either to tell scene from noise.
                 is_bad[...] = ~np.isfinite(plane)

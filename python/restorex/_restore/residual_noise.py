@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._noise_level import plane_sigma
+from .._noise_level import plane_sigma, pooled
 from .._order_filters import maximum_filter
 from .._types import Array
 
@@ -14,12 +14,12 @@ _EXPONENT = 1.1
 _VISIBLE = 0.015
 
 
-def noise_sigma(channels: Array, was_rebuilt: Array) -> float:
+def noise_sigma(channels: Array, was_rebuilt: Array, threads: int | None) -> float:
     """Rebuilt pixels are smooth, so the image shows less fine noise than its other pixels carry."""
-    shown = math.hypot(*map(plane_sigma, channels)) / math.sqrt(len(channels))
+    shown = pooled([plane_sigma(plane) for plane in channels])
     # The estimate passes over large holes by itself.
     kept = (~was_rebuilt).view(np.uint8)
-    is_mixed = maximum_filter(kept, 7, axes=(1, 2))
+    is_mixed = maximum_filter(kept, 7, axes=(1, 2), threads=threads)
     return float(shown / max(kept.sum() / is_mixed.sum(), 0.05) ** _EXPONENT)
 
 
