@@ -123,7 +123,7 @@ def test_released_pickles_load_whole(path, tmp_path):
     again = tmp_path / "again.pickle"
     loaded_afresh(path, f"with open({str(again)!r}, 'wb') as file: pickle.dump(loaded, file)")
     loaded = pickle.loads(again.read_bytes())
-    public, examples = record.public_objects(), record.examples()
+    public, examples = record.public_objects(), record.examples(path.parent.name)
     assert loaded["objects"] == {name: public[name] for name in RECORDS[path.parent.name]["python"]}
     classes = {name for name, value in loaded["objects"].items() if inspect.isclass(value)}
     assert_alike(loaded["instances"], {name: examples[name] for name in classes})
@@ -153,4 +153,5 @@ def test_new_pickles_hold_only_public_names():
     pickled = pickle.dumps([record.public_objects(), examples], 2)
     steps = pickletools.genops(pickled)
     modules = {argument.split()[0] for code, argument, _ in steps if code.name == "GLOBAL"}
-    assert {name for name in modules if "restorex" in name} == {"restorex", "restorex.io"}
+    public = {module.__name__ for module in (rx, rx.io, rx.ndimage, rx.signal)}
+    assert {name for name in modules if "restorex" in name} == public

@@ -1,5 +1,5 @@
 find_package(Threads REQUIRED)
-set(tests filters denoise cgroup embedding released_0_1)
+set(tests filters denoise cgroup embedding released_0_1 released_0_2)
 if(NOT BUILD_SHARED_LIBS)
   list(APPEND tests any_window threads)  # They call what a shared library hides.
 endif()

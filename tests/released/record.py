@@ -20,8 +20,10 @@ PROTOCOLS = (2, 5)
 
 
 def public_objects():
-    return {name: getattr(rx, name) for name in rx.__all__} | {
-        f"io.{name}": getattr(rx.io, name) for name in rx.io.__all__
+    return {
+        f"{module.__name__}.{name}".removeprefix("restorex."): getattr(module, name)
+        for module in (rx, rx.io, rx.ndimage, rx.signal)
+        for name in module.__all__
     }
 
 
@@ -89,14 +91,19 @@ def interface():
     return {"python": python, "commands": commands(build_parser())}
 
 
-def examples():
-    """An instance of every public class, with no field at its default."""
+def examples(version=rx.__version__):
+    """An instance of every public class, with no field that ``version`` had at its default."""
+
+    def since(first, *fields):
+        return fields if tuple(map(int, version.split("."))) >= first else ()
+
     peak = rx.Peak(9.5, -20.25, 5.0, "broad")
-    diagnosis = rx.Diagnosis(2.5, 0.125, 0.25, [peak], 0.5)
     step = rx.Step("tv_deconvolution", {"psf": rx.Turbulence(0.001), "dtype": "uint8"})
     stripes = rx.Stripes("rows", 1.5, True)
     levels = np.array([1.5, 2.5])
     profile = rx.NoiseProfile(2.0, 0.5, 1.0, 0.75, (), ((0.0, 8.0),), ((1.0, 3.0),), ((0.5, 2.0),))
+    added = since((0, 2), 0.0625, (stripes,), profile, 1.75, ("a remark",))
+    diagnosis = rx.Diagnosis(2.5, 0.125, 0.25, [peak], 0.5, *added)
     instances = [
         rx.AdaptiveDispersionInfo(1.5, (0, 8, 4, 12)),
         rx.AdaptiveLocalInfo(levels),
