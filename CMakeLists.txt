@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21...4.1)
-project(restorex VERSION 0.2.0 LANGUAGES CXX)
+project(restorex VERSION 0.3.0 LANGUAGES CXX)
 
 # On macOS other packages bring their own libomp, and two copies in one process crash.
 string(COMPARE NOTEQUAL "${CMAKE_SYSTEM_NAME}" Darwin wants_openmp)
