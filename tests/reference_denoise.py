@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 _TAPER = np.outer(*[[0.45, 0.66, 0.86, 0.98, 0.98, 0.86, 0.66, 0.45]] * 2)
+_BLOCK_TAPER = np.outer(*[[0.4, 0.7, 0.9, 1, 1, 0.9, 0.7, 0.4]] * 2)
 
 
 def _blocks(image):
@@ -23,14 +24,14 @@ def _take_away(image, shares):
     sums, totals = np.zeros((2, *image.shape))
     for y, x in np.ndindex(8, 8):
         covering = np.s_[7 - y : 7 - y + image.shape[0], 7 - x : 7 - x + image.shape[1]]
-        sums += weights[covering] * removed[covering][..., y, x]
-        totals += weights[covering]
+        sums += _BLOCK_TAPER[y, x] * weights[covering] * removed[covering][..., y, x]
+        totals += _BLOCK_TAPER[y, x] * weights[covering]
     return image - sums / totals
 
 
-def _shrunk(image, variances, threshold):
+def _shrunk(image, variances):
     variance = _blocks(variances).mean(axis=(2, 3), keepdims=True)
-    pilot = _take_away(image, 1.0 * (_dct(image) ** 2 < threshold**2 * variance))
+    pilot = _take_away(image, 1.0 * (_dct(image) ** 2 < 2.5**2 * variance))
     return _take_away(image, variance / (variance + _dct(pilot) ** 2))
 
 
@@ -51,13 +52,13 @@ def _with_low_frequencies(coarse, fine):
     return fine + _doubled(ndimage.convolve(coarse - own, smoothing), fine.shape)
 
 
-def fast(image, variance_at, threshold=2.4, scale=0):
+def fast(image, variance_at, scale=0):
     """``variance_at`` gives a pixel's variance from its brightness."""
     if scale == 3 or min(image.shape) < 48:
-        return _shrunk(image, variance_at(image) / 4**scale, threshold)
+        return _shrunk(image, variance_at(image) / 4**scale)
     coarse = fast(_halved(image), variance_at, scale=scale + 1)
     variances = variance_at(_doubled(coarse, image.shape)) / 4**scale
-    return _with_low_frequencies(coarse, _shrunk(image, variances, threshold))
+    return _with_low_frequencies(coarse, _shrunk(image, variances))
 
 
 def _regressed(image, pilot, sigma, starts):
@@ -87,6 +88,8 @@ def _regressed(image, pilot, sigma, starts):
 
 def best(image, sigma):
     """For a scene that varies by more than its noise."""
-    pilot = fast(image, lambda levels: np.full(levels.shape, sigma**2), threshold=2.2)
+    pilot = fast(image, lambda levels: np.full(levels.shape, sigma**2))
     result = _regressed(image, _regressed(image, pilot, sigma, [0]), sigma, [0, 4])
-    return _with_low_frequencies(_halved(_halved(_halved(pilot))), result)
+    result = _with_low_frequencies(_halved(_halved(_halved(pilot))), result)
+    detail = ndimage.uniform_filter(np.square(pilot - _doubled(_halved(pilot), pilot.shape)), 8)
+    return pilot + (result - pilot) * detail / (detail + 0.008 * sigma**2)

@@ -86,7 +86,7 @@ double mixing(Index i, Index j, Index count) {
 Planes working_planes(const Channels<ConstImageView>& in, double offset, double unit,
                       const Options& options) {
   const Index rows = in.image.rows, cols = in.image.cols;
-  Planes planes, mixed;
+  Planes planes;
   for (Index channel = 0; channel < in.count; ++channel) {
     const FloatPlane& plane = planes.emplace_back(rows, cols);
     for_each_row(rows, cols, options, [&](Index y) {
@@ -101,18 +101,20 @@ Planes working_planes(const Channels<ConstImageView>& in, double offset, double 
     fill_holes(plane, options);
   }
   if (in.count == 1) return planes;
-  for (Index i = 0; i < in.count; ++i) {
-    const FloatPlane& plane = mixed.emplace_back(rows, cols);
-    for_each_row(rows, cols, options, [&](Index y) {
+  for_each_row(rows, cols * in.count, options, [&](Index y) {
+    std::vector<float> sums(std::size_t(cols * in.count));
+    for (Index i = 0; i < in.count; ++i) {
+      float* const sum = sums.data() + i * cols;
       for (Index j = 0; j < in.count; ++j) {
         const float *const row = planes[std::size_t(j)][y], weight = float(mixing(i, j, in.count));
-        std::transform(row, row + cols, plane[y], plane[y],
-                       [=](float value, float sum) { return sum + weight * value; });
+        for (Index x = 0; x < cols; ++x) sum[x] += weight * row[x];
       }
-    });
-    plane.reflect();
-  }
-  return mixed;
+    }
+    for (Index i = 0; i < in.count; ++i)
+      std::copy_n(sums.data() + i * cols, cols, planes[std::size_t(i)][y]);
+  });
+  for (const FloatPlane& plane : planes) plane.reflect();
+  return planes;
 }
 
 // Only the change is mixed back, so what needs none stays exact.

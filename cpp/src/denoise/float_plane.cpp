@@ -12,8 +12,14 @@ namespace restorex::detail {
 
 FloatPlane::FloatPlane(Index row_count, Index col_count)
     : rows(row_count), cols(col_count), stride_(round_up(col_count + 2 * float_margin, 32) + 16) {
-  memory_.reset(new float[std::size_t((rows + 2 * float_margin) * stride_)]());
+  memory_ = zeroed_floats(std::size_t(size()));
   corner_ = memory_.get() + float_margin * (stride_ + 1);
+}
+
+FloatPlane FloatPlane::copy() const {
+  FloatPlane other(rows, cols);
+  std::copy_n(memory_.get(), size(), other.memory_.get());
+  return other;
 }
 
 void FloatPlane::reflect() const {

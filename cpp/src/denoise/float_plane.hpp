@@ -2,11 +2,11 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 #include <vector>
 
 #include "denoise/kernels.hpp"
 #include "restorex/options.hpp"
+#include "runtime/zeroed.hpp"
 
 namespace restorex::detail {
 
@@ -22,11 +22,15 @@ class FloatPlane {
   FloatRows from(Index y, Index x) const { return {(*this)[y] + x, stride_}; }
   explicit operator bool() const { return corner_ != nullptr; }
 
+  FloatPlane copy() const;
+
   // Fills the margin with the plane's mirror image.
   void reflect() const;
 
  private:
-  std::unique_ptr<float[]> memory_;
+  Index size() const { return (rows + 2 * float_margin) * stride_; }
+
+  ZeroedFloats memory_;
   float* corner_ = nullptr;
   Index stride_ = 0;
 };

@@ -40,6 +40,7 @@ struct ColouredShrinkage {
   Index rows, cols;
   const float* table;
   float threshold;
+  Index row_step;  // Only every such row of blocks is used.
 };
 
 inline constexpr Index patch_side = 8, patch_step = 4, search_radius = 16, most_patch_channels = 4;

@@ -15,38 +15,48 @@ namespace {
 
 constexpr int most_scales = 4;
 constexpr Index least_side = 24;
-// In sigmas. A pilot for the patches is better a little sharper and noisier.
-constexpr float usual_threshold = 2.4f, pilot_threshold = 2.2f;
+// In sigmas.
+constexpr float threshold = 2.5f;
+// Colour differences hold little fine detail, so every such row of blocks is enough for them.
+constexpr Index colour_row_step = 4;
+// Where the pilot's finest detail has this share of the noise's variance, patches count for half.
+// In smoother places they would leave more noise than the pilot has.
+constexpr float least_detail = 0.008f;
 // Patches can be matched where the scene varies by at least this many sigmas. Each halving doubles
 // that measure, so they are used at the finest scale that reaches it.
 constexpr double least_contrast = 0.9;
 // Groups of patches are too small to average out frequencies below this many halvings.
 constexpr int halvings_beyond_patches = 3;
 
-FloatPlane variance_by_block(const FloatPlane& levels, const NoiseModel& model,
-                             const Options& options) {
-  FloatPlane variances(levels.rows, levels.cols);
-  for_each_row(levels.rows, levels.cols, options,
-               [&](Index y) { model.variances(levels[y], variances[y], levels.cols); });
+// The brightness is read from the coarser result, if there is one.
+FloatPlane variance_by_block(const FloatPlane& noisy, const FloatPlane& coarse,
+                             const NoiseModel& model, const Options& options) {
+  FloatPlane variances(noisy.rows, noisy.cols);
+  if (coarse && !model.is_constant()) add_doubled(coarse, variances, options);
+  for_each_row(noisy.rows, noisy.cols, options, [&](Index y) {
+    const float* const row = coarse ? variances[y] : noisy[y];
+    const std::vector<float> levels(row, row + noisy.cols);
+    model.variances(levels.data(), variances[y], noisy.cols);
+  });
   variances.reflect();
   return model.is_constant() ? std::move(variances) : block_means(variances, options);
 }
 
 FloatPlane shrunk(const FloatPlane& noisy, const FloatPlane& variance,
-                  const std::array<float, 64>& table, float threshold, const Options& options) {
+                  const std::array<float, 64>& table, Index row_step, const Options& options) {
   // Narrow, so that the coefficients of one row of blocks stay near the first-level cache.
   constexpr Index tile_rows = 256, tile_cols = 128;
   FloatPlane result(noisy.rows, noisy.cols);
   const Index across = ceil_div(noisy.cols, tile_cols);
   const int threads = threads_for(40 * double(noisy.rows) * double(noisy.cols), options);
-  parallel_for(ceil_div(noisy.rows, tile_rows) * across, threads, options,
-               [&](Index tile, Worker& worker) {
-                 const Index y = tile / across * tile_rows, x = tile % across * tile_cols;
-                 kernels::shrink_coloured(
-                     {&worker}, {noisy.from(y, x), variance.from(y, x), result.from(y, x),
-                                 std::min(tile_rows, noisy.rows - y),
-                                 std::min(tile_cols, noisy.cols - x), table.data(), threshold});
-               });
+  parallel_for(
+      ceil_div(noisy.rows, tile_rows) * across, threads, options, [&](Index tile, Worker& worker) {
+        const Index y = tile / across * tile_rows, x = tile % across * tile_cols;
+        kernels::shrink_coloured(
+            {&worker}, {noisy.from(y, x), variance.from(y, x), result.from(y, x),
+                        std::min(tile_rows, noisy.rows - y), std::min(tile_cols, noisy.cols - x),
+                        table.data(), threshold, row_step});
+      });
   result.reflect();
   return result;
 }
@@ -83,17 +93,42 @@ void take_low_frequencies(const FloatPlane& coarse, const FloatPlane& fine,
   fine.reflect();
 }
 
-// The standard deviation of a plane over that of its noise.
+// The standard deviation of a plane, or of its coarser copy, over that of its noise.
 double contrast(const FloatPlane& plane, const FloatPlane& variance, double share) {
+  const Index zoom = plane.rows < variance.rows ? 2 : 1;
   double sum = 0, squares = 0, noise = 0, count = 0;
   for (Index y = 0; y < plane.rows; y += 3) {
     for (Index x = 0; x < plane.cols; x += 3, ++count) {
       sum += plane[y][x];
       squares += double{plane[y][x]} * plane[y][x];
-      noise += share * variance[y][x];
+      noise += share * variance[zoom * y][zoom * x];
     }
   }
   return std::sqrt(std::max(0.0, squares - sum * sum / count) / noise);
+}
+
+// Moves `refined` back towards `pilot` where that has no detail for patches to find.
+void keep_smooth_parts(const FloatPlane& pilot, const FloatPlane& variance, double share,
+                       const FloatPlane& refined, const Options& options) {
+  const FloatPlane detail(pilot.rows, pilot.cols);
+  add_doubled(halved(pilot, options), detail, options);
+  for_each_row(pilot.rows, pilot.cols, options, [&](Index y) {
+    std::transform(pilot[y], pilot[y] + pilot.cols, detail[y], detail[y],
+                   [](float value, float smooth) { return (value - smooth) * (value - smooth); });
+  });
+  detail.reflect();
+  const FloatPlane energy = block_means(detail, options);
+  const float least = least_detail * float(share);
+  constexpr Index corner = patch_side / 2;
+  for_each_row(pilot.rows, pilot.cols, options, [&](Index y) {
+    const float *const seen = energy[y - corner] - corner, *const noise =
+                                                               variance[y - corner] - corner;
+    for (Index x = 0; x < pilot.cols; ++x) {
+      const float weight = seen[x] / (seen[x] + least * noise[x]);
+      refined[y][x] = pilot[y][x] + weight * (refined[y][x] - pilot[y][x]);
+    }
+  });
+  refined.reflect();
 }
 
 struct Pyramid {
@@ -110,21 +145,19 @@ struct Pyramid {
       for (const FloatPlane& plane : noisy) smaller.push_back(halved(plane, options));
       coarse = denoise(smaller, scale + 1);
     }
-    const FloatPlane levels(noisy[0].rows, noisy[0].cols);
-    if (coarse[0]) add_doubled(coarse[0], levels, options);
-    const FloatPlane& brightness = coarse[0] ? levels : noisy[0];
     bool uses_patches = false;
     for (std::size_t i = 0; i < count; ++i) {
       if (models[i].is_silent()) continue;
-      variances[i] = variance_by_block(brightness, models[i], options);
+      variances[i] = variance_by_block(noisy[i], coarse[0], models[i], options);
       if (i == 0 && is_non_local) {
-        const double seen = contrast(brightness, variances[0], models[0].share(scale));
+        const double seen =
+            contrast(coarse[0] ? coarse[0] : noisy[0], variances[0], models[0].share(scale));
         uses_patches = seen >= least_contrast && (scale == 0 || seen < 2 * least_contrast);
       }
       result[i] = shrunk(noisy[i], variances[i], models[i].table(scale),
-                         uses_patches ? pilot_threshold : usual_threshold, options);
-      if (coarse[i]) take_low_frequencies(coarse[i], result[i], options);
+                         i > 0 && scale == 0 ? colour_row_step : 1, options);
       if (!uses_patches) variances[i] = {};
+      if (coarse[i]) take_low_frequencies(coarse[i], result[i], options);
       if (scale == 0) progress((uses_patches ? pilot_share : 1) * double(i + 1) / double(count));
     }
     if (uses_patches) refine(noisy, variances, result, scale);
@@ -132,18 +165,20 @@ struct Pyramid {
   }
 
   void refine(const Planes& noisy, const Planes& variances, const Planes& result, int scale) const {
-    Planes low;
+    Planes pilots;
     std::vector<double> shares;
     for (std::size_t i = 0; i < result.size(); ++i) {
-      low.push_back(result[i] ? halved_often(result[i], halvings_beyond_patches, options)
-                              : FloatPlane());
+      pilots.push_back(result[i] ? result[i].copy() : FloatPlane());
       shares.push_back(models[i].share(scale));
     }
     refine_by_patches(noisy, variances, shares, result, options, [&](double done) {
       progress(scale == 0 ? pilot_share + (1 - pilot_share) * done : 0);
     });
     for (std::size_t i = 0; i < result.size(); ++i) {
-      if (low[i]) take_low_frequencies(low[i], result[i], options);
+      if (!pilots[i]) continue;
+      take_low_frequencies(halved_often(pilots[i], halvings_beyond_patches, options), result[i],
+                           options);
+      keep_smooth_parts(pilots[i], variances[i], shares[i], result[i], options);
     }
   }
 

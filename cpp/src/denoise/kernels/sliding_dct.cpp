@@ -62,6 +62,13 @@ class Pass {
 
  private:
   static constexpr Index run = lanes<Real>;
+  static constexpr bool is_coloured = std::is_same_v<Noise, ColouredNoise>;
+
+  // A block's rim is estimated less well than its middle.
+  static RESTOREX_INLINE V tapered(V value, int i) {
+    constexpr Real taper[side] = {0.4f, 0.7f, 0.9f, 1, 1, 0.9f, 0.7f, 0.4f};
+    return is_coloured ? value * taper[i] : value;
+  }
 
   Plane<Real> zeros(Index rows) const {
     const auto plane = new_plane<Real>(workspace_, rows, width_ + 2 * reach + 2 * run);
@@ -87,7 +94,6 @@ class Pass {
   // A block counts the more, the less noise it lets through.
   template <bool is_wiener>
   void shrink([[maybe_unused]] Index y, Real threshold) const {
-    constexpr bool is_coloured = std::is_same_v<Noise, ColouredNoise>;
     const Plane<Real> columns = columns_, removed = removed_;
     const Noise noise = noise_;
     const V zero{}, one = splat(Real{1}), limit = splat(threshold * threshold);
@@ -124,7 +130,7 @@ class Pass {
       V v[side];
       for (int i = 0; i < side; ++i) v[i] = load(removed[i] + x) * load(weights + x);
       Dct::inverse(v);
-      for (int i = 0; i < side; ++i) store(spread[i] + x, v[i]);
+      for (int i = 0; i < side; ++i) store(spread[i] + x, tapered(v[i], i));
     }
     Real* const sums = columns_[k];
     for (Index x = 0, end = width_; x < end; x += run) {
@@ -139,11 +145,11 @@ class Pass {
     for (Index x = 0, end = width_; x < end; x += run) {
       V v[side], weight{};
       for (int k = 0; k < side; ++k) v[k] = load(columns[k] + x);
-      for (int i = 0; i < side; ++i) weight = weight + load(weights_ + x + i);
+      for (int i = 0; i < side; ++i) weight = weight + tapered(load(weights_ + x + i), i);
       Dct::inverse(v);
       for (int i = 0; i < side; ++i) {
-        store(sums[y + i] + x, load(sums[y + i] + x) + v[i]);
-        store(totals[y + i] + x, load(totals[y + i] + x) + weight);
+        store(sums[y + i] + x, load(sums[y + i] + x) + tapered(v[i], i));
+        store(totals[y + i] + x, load(totals[y + i] + x) + tapered(weight, i));
       }
     }
   }
@@ -186,7 +192,8 @@ void shrink_coloured(const Workspace& workspace, const ColouredShrinkage& task) 
     const Plane<float> noise =
         Pass<float, ColouredNoise>(workspace, rows, cols,
                                    {moved(task.variance, margin + reach), task.table})
-            .noise(moved(task.noisy, margin + reach), pilot, task.threshold);
+            .noise(moved(task.noisy, margin + reach), pilot, task.threshold,
+                   (margin + (pilot ? task.row_step / 2 : 0)) % task.row_step, task.row_step);
     for (Index y = 0; y < rows; ++y) {
       fill(cleaned[y], cols,
            [own = noisy[y], removed = noise[y]](Index x) { return own[x] - removed[x]; });
