@@ -10,6 +10,7 @@ PACKAGE, CPP = ROOT / "python" / "restorex", ROOT / "cpp" / "src"
 PYTHON_ORDER = [
     "_core",
     "_common",
+    "_noise_estimation",
     "_windows",
     "_fourier",
     "_frequency",
@@ -28,7 +29,7 @@ PYTHON_ORDER = [
     "_cli",
     "__main__",
 ]
-CPP_ORDER = ["simd", "runtime", "window", "reduce", "rank", "denoise", "fourier"]
+CPP_ORDER = ["simd", "runtime", "window", "reduce", "rank", "denoise", "repair", "fourier"]
 
 
 def imported_subjects(source, package):

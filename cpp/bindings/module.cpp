@@ -5,6 +5,17 @@
 
 namespace py = pybind11;
 
+namespace restorex::bindings {
+
+void bind_block_arithmetic(py::module_& module);
+void bind_denoising(py::module_& module);
+void bind_patches(py::module_& module);
+void bind_repairs(py::module_& module);
+void bind_stages(py::module_& module);
+void bind_window_filters(py::module_& module);
+
+}  // namespace restorex::bindings
+
 PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
   // pybind11 lets go of the GIL when it first meets NumPy, which is unsafe on a daemon thread.
   py::dtype::of<float>();
@@ -20,5 +31,6 @@ PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
   restorex::bindings::bind_patches(module);
   restorex::bindings::bind_block_arithmetic(module);
   restorex::bindings::bind_denoising(module);
+  restorex::bindings::bind_repairs(module);
   restorex::bindings::bind_window_filters(module);
 }

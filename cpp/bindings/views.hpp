@@ -28,10 +28,4 @@ bool is_like(const ConstImageView& a, const ConstImageView& b);
 // The Python layer checks what users pass; this keeps its own mistakes from corrupting memory.
 void require(bool arrays_fit);
 
-void bind_block_arithmetic(py::module_& module);
-void bind_denoising(py::module_& module);
-void bind_patches(py::module_& module);
-void bind_stages(py::module_& module);
-void bind_window_filters(py::module_& module);
-
 }  // namespace restorex::bindings

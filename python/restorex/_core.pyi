@@ -129,3 +129,19 @@ def fill_smoothly(
 def pattern_weights(
     pairs: Array, out: Array, size: tuple[int, int], zero_variance: float, threads: int, /
 ) -> None: ...
+def find_sharp_outliers(
+    values: Array,
+    background: Array,
+    noise: Array,
+    is_outlier: Array,
+    cell_side: int,
+    sign: float,
+    least_ratio: float,
+    point_ratio: float,
+    significance: float,
+    fringe: float,
+    saturation: float,
+    threads: int,
+    /,
+) -> None: ...
+def solve_banded(bands: Array, values: Array, /) -> None: ...
