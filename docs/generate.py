@@ -16,8 +16,8 @@ SECTIONS = {
     "Window filters": ("_windows",),
     "One-call restoration": ("_restore", "_repair"),
     "Deblurring": ("_deblur",),
-    "Periodic noise": ("_frequency", "_repair.periodic"),
-    "Noise": ("_noise", "_repair.denoise", "_windows.noise_level", "_windows.flat_region"),
+    "Periodic noise": ("_frequency", "_repair.tones.api", "_repair.tones.model"),
+    "Noise": ("_noise", "_noise_estimation", "_repair.noise.denoise", "_windows.flat_region"),
     "Metrics, files and the build": ("_metrics", "io", "_runtime"),
     "In place of SciPy's filters": ("ndimage", "signal"),
 }

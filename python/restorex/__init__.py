@@ -31,21 +31,24 @@ from ._frequency.filters import (
 from ._frequency.optimum_notch import optimum_notch_filter
 from ._metrics import mse, psnr, rmse, snr, ssim, to_uint8
 from ._noise.adding import ImpulseNoise, PoissonNoise, add_noise
-from ._noise.estimation import estimate_noise
 from ._noise.fitting import NoiseFit, fit_noise
 from ._noise.laws import ErlangNoise, ExponentialNoise, GaussianNoise, RayleighNoise, UniformNoise
 from ._noise.patterns import PeriodicNoise, WhiteNoise
-from ._noise.profile import NoiseProfile
-from ._repair.denoise import DenoiseInfo, denoise
-from ._repair.gaussian import GaussianNoiseInfo, remove_gaussian_noise
-from ._repair.impulses import ImpulseNoiseInfo, remove_impulse_noise
-from ._repair.outliers import OutlierInfo, remove_outliers
-from ._repair.periodic import Peak, PeriodicNoiseInfo, find_periodic_noise, remove_periodic_noise
-from ._repair.stripe_search import Stripes
-from ._repair.stripes import StripeInfo, remove_stripes
+from ._noise_estimation.estimation import estimate_noise
+from ._noise_estimation.profile import NoiseProfile
+from ._noise_estimation.white import estimate_noise_sigma
+from ._repair.impulses.api import ImpulseNoiseInfo, remove_impulse_noise
+from ._repair.noise.denoise import DenoiseInfo, denoise
+from ._repair.noise.gaussian import GaussianNoiseInfo, remove_gaussian_noise
+from ._repair.outliers.api import OutlierInfo, remove_outliers
+from ._repair.stripes.api import StripeInfo, remove_stripes
+from ._repair.stripes.model import Stripes
+from ._repair.tones.api import PeriodicNoiseInfo, find_periodic_noise, remove_periodic_noise
+from ._repair.tones.model import Peak
 from ._restore.automatic import diagnose, restore
-from ._restore.diagnosis import Diagnosis
-from ._restore.steps import RestoreInfo, Step
+from ._restore.diagnosis import Diagnosis, RestoreInfo
+from ._restore.findings import Finding
+from ._restore.steps import Step
 from ._runtime import (
     BuildInfo,
     build_info,
@@ -69,7 +72,6 @@ from ._windows.means import (
     geometric_mean_filter,
     harmonic_mean_filter,
 )
-from ._windows.noise_level import estimate_noise_sigma
 from ._windows.order import (
     alpha_trimmed_mean_filter,
     maximum_filter,
@@ -91,6 +93,7 @@ __all__ = [
     "Diagnosis",
     "ErlangNoise",
     "ExponentialNoise",
+    "Finding",
     "GaussianNoise",
     "GaussianNoiseInfo",
     "ImpulseNoise",

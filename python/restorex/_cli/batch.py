@@ -16,7 +16,7 @@ from .._common.types import Array, Progress
 from ..io import _files
 from ..io._atomic import check_writable
 from ..io._picture import MAX_PIXELS, Page, Picture, View
-from . import nodata
+from . import mosaic, nodata
 
 # Takes a page's colours, the arguments that describe their axes and gaps, and a callback.
 PageWork = Callable[[Array, dict[str, Any], Progress], Array]
@@ -65,7 +65,7 @@ def report_path(
         raise UsageError(f"--report draws one image, but there are {len(inputs)} inputs")
     if report.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg", ".jpeg"):
         raise UsageError(f"the report {report} must end in .png, .pdf, .svg or .jpg")
-    if _identity(report) in map(_identity, inputs + outputs):
+    if identity(report) in map(identity, inputs + outputs):
         raise UsageError(f"--report {report} is also the input or the output; choose another name")
     return report
 
@@ -91,13 +91,13 @@ def output_paths(inputs: list[Path], output: str, extension: str | None) -> list
     ]
     claimed: dict[str, Path] = {}
     for source, target in zip(inputs, outputs, strict=True):
-        if (key := _identity(target)) in claimed:
+        if (key := identity(target)) in claimed:
             raise UsageError(f"{claimed[key]} and {source} would both be written to {target}")
         claimed[key] = source
     return outputs
 
 
-def _identity(path: Path) -> str:
+def identity(path: Path) -> str:
     """Many file systems ignore case and the spelling of accents."""
     return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
 
@@ -153,13 +153,13 @@ def _progress_bar(total: int, quiet: bool) -> Any:
 def convert_files(
     arguments: argparse.Namespace,
     work: PageWork,
-    after: Callable[[Path], None] | None = None,
+    tell: Callable[[Path, Picture], None] | None = None,
     spans_pages: bool = False,
 ) -> int:
-    """``after`` draws the report, if one is wanted. ``spans_pages`` hands ``work`` the stack."""
+    """``tell`` gets each input once it is done. ``spans_pages`` hands ``work`` the stack."""
     apply = _across_pages if spans_pages else _page_by_page
     return convert_pictures(
-        arguments, lambda picture, progress: apply(picture, work, progress), after
+        arguments, lambda picture, progress: apply(picture, work, progress), tell=tell
     )
 
 
@@ -167,7 +167,7 @@ def convert_pictures(
     arguments: argparse.Namespace,
     work: Callable[[Picture, Progress], list[Page]],
     after: Callable[[Path], None] | None = None,
-    tell: Callable[[Path], None] | None = None,
+    tell: Callable[[Path, Picture], None] | None = None,
 ) -> int:
     """For work that must see all of a file's pages. ``tell`` gets each input once it is done."""
     inputs = input_paths(arguments.inputs)
@@ -199,9 +199,10 @@ def convert_pictures(
         _files.check_replaceable(source, target, picture)
         for path in (target, report) if report else (target,):
             prepare(path, arguments.overwrite)
+        pages = mosaic.joined(picture, work(mosaic.split(picture), progress))
         result = replace(
             picture,
-            pages=list(map(nodata.put_back, picture.pages, work(picture, progress))),
+            pages=list(map(nodata.put_back, picture.pages, pages)),
             keeps_type=getattr(arguments, "dtype", None) is None,
         )
         if _is_a_copy(source, target, picture, result):
@@ -210,7 +211,7 @@ def convert_pictures(
             _files.check_replaceable(source, target, result)
             _files.write(target, result, arguments.overwrite)
         if tell:
-            tell(inputs[number])
+            tell(source, picture)
         if report and after:
             after(report)
 

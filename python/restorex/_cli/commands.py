@@ -16,6 +16,7 @@ from .._common.types import Array, Progress
 from .._metrics import SSIM_SIDE
 from . import batch, nodata, options, real_noise
 from .batch import UsageError
+from .changes import Changes
 from .json_output import as_json
 from .options import Function
 
@@ -89,7 +90,7 @@ def deblur_parameters() -> dict[str, Any]:
 def _apply(function: Function, arguments: argparse.Namespace) -> int:
     given = options.given(arguments, options.parameters(function))
     _check_values(function, given)
-    takes = inspect.signature(function).parameters
+    takes, changes = inspect.signature(function).parameters, Changes(arguments)
     spans_pages = _window_axes(given) == 3 or np.ndim(given.get("psf", 0)) == 3
 
     def work(image: Array, axes: dict[str, Any], progress: Progress) -> Array:
@@ -100,9 +101,15 @@ def _apply(function: Function, arguments: argparse.Namespace) -> int:
                 stacklevel=1,
             )
         own = {name: value for name, value in usual.items() if name in takes}
-        return nodata.leaving_out(function, image, **axes | own | given)
+        if changes.path is None:
+            return nodata.leaving_out(function, image, **axes | own | given)
+        result, info = function(image, **axes | own | given, return_info=True)
+        changes.add(info.mask, axes)
+        return np.asarray(result)
 
-    return batch.convert_files(arguments, work, spans_pages=spans_pages)
+    return batch.convert_files(
+        arguments, work, lambda _, picture: changes.save(picture), spans_pages
+    )
 
 
 def _window_axes(given: dict[str, Any]) -> int:

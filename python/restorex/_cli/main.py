@@ -14,7 +14,7 @@ import restorex as rx
 from .._common import extras
 from ..io._files import FORMATS
 from ..io._picture import MAX_PIXELS
-from . import commands, options, real_noise, restoration
+from . import changes, commands, options, real_noise, restoration
 from .batch import UsageError
 from .demo import demo
 from .termination import Terminated, unwinding_on_termination
@@ -64,7 +64,11 @@ def build_parser() -> argparse.ArgumentParser:
 
     text = "Finds and removes noise, bad pixels, stripes and interference. Start here."
     own = _converter(group, "restore", text, restoration.restore)
-    options.add(own, {"psf": None, "skip": None, "strength": 1.0, "nodata": None})
+    options.add(
+        own,
+        {"psf": None, "skip": None, "assume": None, "strength": 1.0, "nodata": None, "dtype": None},
+    )
+    changes.add_option(own)
     _add_report(own)
 
     own = _converter(group, "denoise", options.summary(rx.denoise), real_noise.denoise)
@@ -78,6 +82,8 @@ def build_parser() -> argparse.ArgumentParser:
         own = _converter(names, name, options.summary(function), commands.run_filter)
         own.set_defaults(function=function)
         options.add(own, options.parameters(function))
+        if function.__name__ in changes.REPLACES_PIXELS:
+            changes.add_option(own)
 
     text = "Undoes a known blur. For an unknown one, use `restorex restore --psf auto`."
     own = _converter(group, "deblur", text, commands.deblur)

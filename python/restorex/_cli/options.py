@@ -10,7 +10,7 @@ from typing import Any
 
 from .._common import checks
 from .._common.window_shape import BORDERS
-from .._restore.plan import FAULTS
+from .._repair.registry import FAULTS
 from . import specs
 
 Function = Callable[..., Any]
@@ -44,6 +44,14 @@ def _positive(text: str) -> float:
 
 def _amount_or_auto(text: str) -> float | str:
     return text if text == "auto" else _amount(text)
+
+
+def _yes_or_no(text: str) -> bool:
+    return checks.choice("it", text, ("yes", "no")) == "yes"
+
+
+def _faults(text: str) -> list[str]:
+    return [checks.choice("it", word, FAULTS) for word in text.split(",")]
 
 
 def _numbers(read: Callable[[str], Any], *counts: int) -> Callable[[str], Any]:
@@ -133,7 +141,7 @@ OPTIONS = {
     ),
     "H": Option(specs.array_file, "a file with the gain at each frequency, used as it is"),
     "centered": Option(
-        lambda text: checks.choice("it", text, ("yes", "no")) == "yes",
+        _yes_or_no,
         "yes if zero frequency is in the middle of H, else no",
     ),
     "mask": Option(
@@ -142,16 +150,19 @@ OPTIONS = {
     "sigma": Option(_amount, "the noise level in grey levels; estimated if not given"),
     "strength": Option(
         lambda text: checks.number("it", specs.number(text), 0, 100),
-        "a factor on the noise that is removed; less leaves some grain",
+        "a factor on the smoothing; less leaves some grain",
     ),
     "quality": Option(("fast", "best"), "best takes about ten times as long"),
-    "direction": Option(("auto", "rows", "columns"), "which lines are offset"),
+    "direction": Option(("auto", "rows", "columns"), "which lines differ"),
     "which": Option(("both", "bright", "dark"), "on which side outliers may lie"),
-    "skip": Option(
-        lambda text: [checks.choice("it", own, FAULTS) for own in text.split(",")],
-        f"faults to leave, with commas between: {', '.join(FAULTS)}",
-        True,
+    "fwhm": Option(
+        lambda text: text if text == "auto" else _positive(text),
+        "the width in pixels of the sharpest real detail; a smaller one spares more",
     ),
+    "significance": Option(_positive, "the least height of an outlier, in sigmas of the noise"),
+    "scan_lines": Option(_yes_or_no, "yes to level irregular rows or columns too, else no"),
+    "skip": Option(_faults, f"faults to leave, with commas between: {', '.join(FAULTS)}", True),
+    "assume": Option(_faults, "faults to remove without proof, in the words of --skip", True),
     "nodata": Option(
         specs.number,
         "the value, or nan, of pixels that take no part and stay as they are; write --nodata=-9999",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._noise.profile import NoiseProfile, channel_names
+from .._noise_estimation.profile import NoiseProfile, channel_names
 from ..io._atomic import atomic_file
 
 _COLOURS = ("#e8590c", "#8d99a6", "#1c7ed6", "#2f9e44", "#7048e8", "#343a40")

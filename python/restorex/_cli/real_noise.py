@@ -2,29 +2,18 @@
 
 import argparse
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
 import restorex as rx
 
-from .._common.types import Progress
-from ..io._picture import Page, Picture
-from . import batch, options
+from .._common.types import Array, Progress
+from ..io._picture import Page
+from . import batch, mosaic, options
 from .json_output import as_json
 from .nodata import declared_in
-
-
-def page_groups(picture: Picture) -> list[list[int]]:
-    """Pages of one size and type. A hyperstack's channels differ in noise, so they stay apart.
-
-    So do all pages, if it is not known which of them share a channel.
-    """
-    channels = picture.grid[2] if picture.grid else len(picture.pages)
-    groups: dict[object, list[int]] = {}
-    for index, page in enumerate(picture.pages):
-        key = index % channels, page.colours.shape, page.colours.dtype
-        groups.setdefault(key, []).append(index)
-    return list(groups.values())
+from .page_groups import by_groups, named_pages, page_groups
 
 
 def _profile_of(pages: list[Page], nodata: float | None) -> rx.NoiseProfile:
@@ -37,22 +26,12 @@ def denoise(arguments: argparse.Namespace) -> int:
     given = options.given(arguments, [*options.parameters(rx.denoise), "threads"])
     sigma = given.pop("sigma", None)
 
-    def work(picture: Picture, progress: Progress) -> list[Page]:
-        pages, done = list(picture.pages), 0
-        for group in page_groups(picture):
+    def work(image: Array, where: dict[str, Any], progress: Progress, _: str) -> Array:
+        return np.asarray(rx.denoise(image, sigma, progress=progress, **where | given))
 
-            def advance(fraction: float, before: int = done, count: int = len(group)) -> None:
-                progress((before + fraction * count) / len(pages))
-
-            stack = np.stack([pages[index].colours for index in group])
-            where = batch.axes_of(stack[0]) | declared_in([pages[index] for index in group])
-            result = rx.denoise(stack, sigma, axes=(1, 2), progress=advance, **where | given)
-            for index, colours in zip(group, result, strict=True):
-                pages[index] = batch.with_colours(pages[index], colours)
-            done += len(group)
-        return pages
-
-    return batch.convert_pictures(arguments, work)
+    return batch.convert_pictures(
+        arguments, lambda picture, progress: by_groups(picture, work, progress)
+    )
 
 
 def print_profiles(arguments: argparse.Namespace) -> int:
@@ -60,7 +39,7 @@ def print_profiles(arguments: argparse.Namespace) -> int:
     report = batch.report_path(arguments, inputs, [])
 
     def work(number: int, _: Progress) -> None:
-        picture = batch.read(inputs[number], arguments)
+        picture = mosaic.split(batch.read(inputs[number], arguments))
         groups = page_groups(picture)
         for group in groups:
             profile = _profile_of([picture.pages[index] for index in group], arguments.nodata)
@@ -77,8 +56,3 @@ def print_profiles(arguments: argparse.Namespace) -> int:
                 )
 
     return batch.for_each(inputs, work, arguments.quiet)
-
-
-def named_pages(pages: list[int]) -> str:
-    listed = ", ".join(map(str, pages[:3])) + ", ..." * (len(pages) > 3)
-    return f", page{'s' * (len(pages) > 1)} {listed}"

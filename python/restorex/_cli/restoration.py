@@ -4,6 +4,7 @@ import argparse
 import sys
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,44 +12,40 @@ import restorex as rx
 
 from .._common.types import Array, Progress
 from ..io._picture import Page, Picture
-from . import batch, nodata, options
-from .account import account, in_commands
+from . import batch, mosaic, nodata, options
+from .account import account, command, in_commands
+from .changes import Changes
 from .json_output import as_json
-from .real_noise import named_pages, page_groups
+from .page_groups import by_groups, page_groups
 
 
 def restore(arguments: argparse.Namespace) -> int:
-    """Pages that belong together get one decision, or a film would flicker."""
-    given = options.given(arguments, ("psf", "strength", "nodata", "threads"))
-    given["skip"] = [fault for listed in arguments.skip or () for fault in listed]
+    given = options.given(arguments, ("psf", "strength", "nodata", "dtype", "threads"))
+    for name in ("skip", "assume"):
+        given[name] = [fault for listed in getattr(arguments, name) or () for fault in listed]
+    if both := set(given["skip"]) & set(given["assume"]):
+        raise batch.UsageError(f"{min(both)} is in both --skip and --assume")
     first: list[tuple[Array, Array, rx.RestoreInfo, float | None]] = []
     accounts: list[tuple[str, list[str]]] = []
+    changes = Changes(arguments)
+
+    def mend(image: Array, where: dict[str, Any], progress: Progress, pages: str) -> Array:
+        result, info = rx.restore(image, **where | given, progress=progress, return_info=True)
+        if arguments.report and not first:
+            frame = 0 if "axes" in where else ...
+            first.append((image[frame], result[frame], info, (where | given).get("nodata")))
+        accounts.append((pages, account(info)))
+        changes.replay(image, info.steps, where)
+        return np.asarray(result)
 
     def work(picture: Picture, progress: Progress) -> list[Page]:
-        pages, done, groups = list(picture.pages), 0, page_groups(picture)
         accounts.clear()
-        for group in groups:
-
-            def advance(fraction: float, before: int = done, count: int = len(group)) -> None:
-                progress((before + fraction * count) / len(pages))
-
-            frames = [pages[index].colours for index in group]
-            is_stack = len(frames) > 1
-            where = batch.axes_of(frames[0]) | nodata.declared_in([pages[index] for index in group])
-            if is_stack:
-                where["axes"] = (1, 2)
-            image = np.stack(frames) if is_stack else frames[0]
-            result, info = rx.restore(image, **where | given, progress=advance, return_info=True)
-            results = list(result) if is_stack else [result]
-            for index, colours in zip(group, results, strict=True):
-                pages[index] = batch.with_colours(pages[index], colours)
-            if arguments.report and not first:
-                first.append((frames[0], results[0], info, (where | given).get("nodata")))
-            accounts.append((named_pages(group) if len(groups) > 1 else "", account(info)))
-            done += len(group)
+        pages = by_groups(picture, mend, progress)
+        changes.sort([index for group in page_groups(picture) for index in group])
         return pages
 
-    def tell(source: Path) -> None:
+    def tell(source: Path, picture: Picture) -> None:
+        changes.save(picture)
         if not arguments.quiet:
             for pages, lines in accounts:
                 batch.say("\n  ".join([f"{source}{pages}", *lines]), sys.stderr)
@@ -67,7 +64,7 @@ def diagnose(arguments: argparse.Namespace) -> int:
     given = options.given(arguments, ("nodata", "threads"))
 
     def work(number: int, progress: Progress) -> None:
-        pages = batch.read(inputs[number], arguments).pages
+        pages = mosaic.split(batch.read(inputs[number], arguments)).pages
         for index, page in enumerate(pages):
             where = batch.axes_of(page.colours) | nodata.declared(page) | given
             if report and index == 0:
@@ -83,6 +80,9 @@ def diagnose(arguments: argparse.Namespace) -> int:
                 found = in_commands(rx.diagnose(page.colours, **where))
             if arguments.json:
                 fields = {"file": str(inputs[number]), "page": index, **asdict(found)}
+                fields["findings"] = [
+                    asdict(f) | {"remedy": command(f.remedy).strip("`")} for f in found.findings
+                ]
                 batch.say(as_json(fields))
             else:
                 batch.say(f"{inputs[number]}{f', page {index}' * (len(pages) > 1)}\n{found}")

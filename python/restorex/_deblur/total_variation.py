@@ -27,6 +27,7 @@ _KERNEL_ERROR, _MOST_KERNEL_NOISE = 0.075, 3.0
 
 
 class _TvKeywords(IterativeKeywords, total=False):
+    strength: float
     nodata: float | None
     saturation: float | None
     floor: float | None
@@ -65,6 +66,7 @@ def tv_deconvolution(
     psf: Psf,
     weight: float | Literal["auto"] = "auto",
     *,
+    strength: float = 1.0,
     boundary: Boundary = "auto",
     nodata: float | None = None,
     saturation: float | None = None,
@@ -87,6 +89,8 @@ def tv_deconvolution(
     weight : float or "auto"
         In the image's units. ``"auto"`` derives it from the estimated noise and contrast, and under
         an open boundary allows for a kernel that is a little off.
+    strength : float
+        A factor on the weight.
     nodata : float, optional
         Pixels of this value, which may be NaN, take no part and come back as they were.
     saturation : float, optional
@@ -117,7 +121,8 @@ def tv_deconvolution(
     if absent.any() and boundary == "auto":
         boundary = "open"
     call = Deconvolution(known, psf, boundary, channel_axis, axes, dtype, threads, progress)
-    given = None if is_auto("weight", weight) else checks.number("weight", weight, 0)
+    strength = checks.number("strength", strength, 0, 100)
+    given = None if is_auto("weight", weight) else strength * checks.number("weight", weight, 0)
     top = math.inf if saturation is None else checks.number("saturation", saturation)
     least = None if floor is None else checks.number("floor", floor)
     usual_gains, holes = call.blur.gains(call.grid).stored(), call.layout.planes(absent)
@@ -134,7 +139,7 @@ def tv_deconvolution(
             gains = call.blur.gains(operator.grid).stored()
         scene = operator.fit_scene(plane)
         scale = unit * call.blur.scale
-        own = _automatic_weight(scene, is_measured) if given is None else given / scale
+        own = strength * _automatic_weight(scene, is_measured) if given is None else given / scale
         steps = minimise_variation(operator, gains, plane, own, scene, unknowns, out, call.report)
         if least is not None:
             np.maximum(

@@ -1,21 +1,33 @@
-"""Noise strikes all parts of an image alike, which dots, stars and print do not."""
+"""A sensor's fault strikes all parts of an image alike, which dots, stars and print do not."""
+
+import math
 
 import numpy as np
 
 from .._common.types import Array
 
 _PARTS = 4
-# A part is short of hits if it has under this share of its due, by this many sigmas of chance.
-_LEAST_SHARE, _SIGMAS = 0.5, 2.0
-_MOST_SHORT = 0.25
 
 
-def is_even(is_hit: Array, is_witness: Array) -> bool:
-    """Whether the hits among the witnesses are spread as chance would spread them."""
-    hits, witnesses = _by_part(is_hit & is_witness), _by_part(is_witness)
-    due = witnesses * (hits.sum() / witnesses.sum())
-    is_short = hits < _LEAST_SHARE * due - _SIGMAS * np.sqrt(due * _LEAST_SHARE)
-    return bool(witnesses[is_short].sum() < _MOST_SHORT * witnesses.sum())
+def is_even(is_hit: Array, is_site: Array) -> bool:
+    """Whether the hits on these sites are spread as chance would spread them.
+
+    At most a quarter of the sites may lie in parts with under half their due, by two sigmas.
+    """
+    hits, sites = _by_part(is_hit & is_site), _by_part(is_site)
+    half_due = sites * (hits.sum() / max(sites.sum(), 1) / 2)
+    is_short = hits < half_due - 2 * np.sqrt(half_due)
+    return bool(4 * sites[is_short].sum() < sites.sum())
+
+
+def is_unaligned(is_hit: Array, is_site: Array) -> bool:
+    """Whether rows and columns vary in their hits no more than chance and a margin allow."""
+    for axis in (0, 1):
+        hits, sites = (is_hit & is_site).sum(axis=axis), is_site.sum(axis=axis)
+        hits, due = hits[sites > 0], sites[sites > 0] * (hits.sum() / sites.sum())
+        if np.square(hits - due).sum() / due.sum() > 1.2 + 4 * math.sqrt(2 / len(due)):
+            return False
+    return True
 
 
 def _by_part(mask: Array) -> Array:

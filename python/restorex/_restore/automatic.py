@@ -1,11 +1,10 @@
 """Finds out what is wrong with an image, and calls what mends it."""
 
 from collections.abc import Iterable
-from dataclasses import replace
-from typing import Literal, Unpack, overload
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import checks, dtypes
 from .._common.arrays import Layout, real_or_lazy, require_pixels
@@ -18,23 +17,26 @@ from .._common.plane_call import threads_to_use
 from .._common.types import Array, Axes, Progress
 from .._deblur.blurs import as_blur
 from .._deblur.models import Psf
+from .._repair.registry import FAULTS
+from . import loop
 from .deblurring import plan_deblurring
-from .diagnosis import Diagnosis
-from .examination import BLUR, Examination
+from .diagnosis import Diagnosis, RestoreInfo
 from .lazy import restore_lazily
-from .plan import FAULTS, REPAIRS_PIXELS, Wishes, planned_steps, skipped_remarks
-from .sampling import examined_frames
-from .steps import FUNCTIONS, RestoreInfo, Step
+from .loop import Settings, part_of
+from .sampling import examined, some_frames
+from .steps import FUNCTIONS, Step
+from .summary import summarise
 
-# Of the progress, the share that the examination takes, and that with the search for a blur.
-_EXAMINED, _BLUR_FOUND = 0.15, 0.5
-_REPORTING = ("remove_impulse_noise", "remove_outliers", "denoise", "tv_deconvolution")
+# Of the progress: where the searches end, and that for a blur.
+_EXAMINED, _BLUR_FOUND = 0.2, 0.5
 
 
 class _RestoreKeywords(ProgressKeywords, total=False):
     skip: str | Iterable[str]
+    assume: str | Iterable[str]
     strength: float
     nodata: float | None
+    dtype: DTypeLike | None
 
 
 @usual_float_errors
@@ -51,8 +53,8 @@ def diagnose(
     Parameters
     ----------
     image : array_like
-        Of any real type and in any units. Of an image over a megapixel only the middle is searched,
-        and of a stack only a few frames.
+        Of any real type and in any units. Of an image over a megapixel only two squares are
+        searched, and of a stack only a few frames.
     nodata : float, optional
         Pixels of this value, which may be NaN, take no part.
     channel_axis, axes, threads
@@ -73,11 +75,10 @@ def diagnose(
     array = real_or_lazy(image)
     layout = Layout(array.shape, channel_axis, axes)
     require_pixels(array)
-    images = layout.images(array)
-    frames = map_parts(np.asarray, [(own,) for own in examined_frames(images)])
-    return Examination(
-        frames, layout.shape, images, checked_nodata(nodata, array.dtype), threads_to_use(threads)
-    ).diagnosis
+    frames = map_parts(np.asarray, [(frame,) for frame in some_frames(layout.images(array))])
+    sample = examined(np.stack(frames) if len(frames) > 1 else frames[0])
+    settings = Settings(threads_to_use(threads), _shared(array, nodata, channel_axis, axes, None))
+    return summarise(loop.run(sample, layout.shape, settings, lambda _: None), sample, settings)
 
 
 @overload
@@ -110,18 +111,20 @@ def restore(
     psf: Psf | Literal["auto"] | None = None,
     *,
     skip: str | Iterable[str] = (),
+    assume: str | Iterable[str] = (),
     strength: float = 1.0,
     nodata: float | None = None,
     channel_axis: int | None = None,
     axes: Axes = None,
+    dtype: DTypeLike | None = None,
     threads: int | None = None,
     return_info: bool = False,
     progress: Progress | None = None,
 ) -> Array | tuple[Array, RestoreInfo]:
-    """Removes impulses, outliers, stripes, interference and noise, as far as it finds them.
+    """Removes impulses, outliers, stripes, interference and noise, as far as they are proved.
 
-    What could as well be the scene is left, and the diagnosis says so. One decision serves all
-    frames of a stack.
+    What could as well be the scene is left, and the diagnosis names the call that removes it. One
+    decision serves all frames of a stack.
 
     Parameters
     ----------
@@ -132,12 +135,16 @@ def restore(
         ``"auto"`` uses `estimate_psf`, and does not sharpen unless that finds a blur.
     skip : str or iterable of str
         Faults to leave: ``"impulses"``, ``"outliers"``, ``"stripes"``, ``"periodic"``, ``"noise"``.
+    assume : str or iterable of str
+        Faults that are known to be there, in the same words. They are removed without proof.
     strength : float
-        As in `denoise`. Less leaves some grain.
+        A factor on the smoothing. Less leaves some grain.
     nodata : float, optional
         Pixels of this value, which may be NaN, take no part and come back as they were.
     channel_axis, axes, threads
         As in `median_filter`, for two axes.
+    dtype : dtype, optional
+        A float type for the result, which a few counts a pixel need. By default the image's.
     return_info : bool
         Also return a `RestoreInfo`, with the diagnosis and the calls that were made.
     progress : callable, optional
@@ -146,7 +153,7 @@ def restore(
     Returns
     -------
     ndarray, or (ndarray, RestoreInfo)
-        Of the image's shape and dtype.
+        Of the image's shape.
 
     Examples
     --------
@@ -158,80 +165,69 @@ def restore(
     array, report = real_or_lazy(image), checks.callback("progress", progress)
     layout = Layout(array.shape, channel_axis, axes)
     require_pixels(array)
-    where = {
-        "nodata": checked_nodata(nodata, array.dtype),
-        "channel_axis": channel_axis,
-        "axes": axes,
-    }
-    wishes = Wishes(
-        _checked_faults(skip),
-        checks.number("strength", strength, 0, 100),
-        psf,
-        {name: value for name, value in where.items() if value is not None},
+    skipped, assumed = _checked_faults("skip", skip), _checked_faults("assume", assume)
+    if both := skipped & assumed:
+        raise ValueError(f"{min(both)!r} is in both skip and assume; leave it out of one")
+    strength = checks.number("strength", strength, 0, 100)
+    settings = Settings(
+        threads_to_use(1 if threads is None and is_lazy(array) else threads),
+        _shared(array, nodata, channel_axis, axes, dtype),
+        skipped | ({"noise"} if strength == 0 else set()),
+        assumed,
+        strength,
     )
-    count = threads_to_use(threads)
     if isinstance(psf, str):
         checks.choice("psf", psf, ("auto",))
     elif psf is not None:
         as_blur(psf, layout.shape)
     if is_lazy(array):
         refuse_immediate(return_info, progress)
-        return restore_lazily(array, layout, wishes, threads or 1)
+        return restore_lazily(array, layout, psf, settings)
     images = layout.images(array)
-    examined = Examination(examined_frames(images), layout.shape, images, wishes.nodata, count)
+    outcome = loop.run(images, layout.shape, settings, part_of(report, 0, _EXAMINED))
     start = _BLUR_FOUND if isinstance(psf, str) else _EXAMINED
-    deblurring = plan_deblurring(examined, psf, wishes.strength, lambda done: report(done * start))
-    report(start)
-    steps = planned_steps(examined, wishes, deblurring)
-    result, info = _run(array, steps, examined.diagnosis, threads, report, start)
-    left = [own for own in info.diagnosis.left if psf is None or not own.startswith(BLUR)]
-    left += [deblurring.remark] if deblurring.remark else []
-    left += skipped_remarks(examined, wishes.skipped)
-    info = replace(info, diagnosis=replace(info.diagnosis, left=tuple(left)))
-    return (result, info) if return_info else result
-
-
-def _checked_faults(skip: str | Iterable[str]) -> set[str]:
-    if not isinstance(skip, Iterable):
-        raise TypeError(f"skip must be a fault's name or several, got {skip!r}")
-    return {
-        checks.choice("skip", own, FAULTS) for own in ([skip] if isinstance(skip, str) else skip)
-    }
-
-
-def _run(
-    image: Array,
-    steps: list[Step],
-    found: Diagnosis,
-    threads: int | None,
-    report: Progress,
-    begun: float,
-) -> tuple[Array, RestoreInfo]:
-    """Single pixels are sought everywhere, so those steps correct what the sample showed."""
-    result, taken = image, []
-    weights = [1 if step.name in REPAIRS_PIXELS else 3 for step in steps]
-    marks = begun + (1 - begun) * np.cumsum([0, *weights]) / max(sum(weights), 1)
-    for step, start, end in zip(steps, marks[:-1].tolist(), marks[1:].tolist(), strict=True):
-
-        def advance(fraction: float, start: float = start, end: float = end) -> None:
-            report(min(start + fraction * (end - start), end, 1.0))
-
-        reporting = {"progress": advance} if step.name in _REPORTING else {}
-        result, info = FUNCTIONS[step.name](
-            result, **step.kwargs, **reporting, threads=threads, return_info=True
-        )
-        advance(1)
-        if step.name == "remove_impulse_noise":
-            found = replace(
-                found, pepper=float(np.mean(info.pepper)), salt=float(np.mean(info.salt))
-            )
-            if image.dtype.kind == "f":
-                found = replace(found, missing=float(np.mean(info.mask & ~np.isfinite(image))))
-        elif step.name == "remove_outliers":
-            found = replace(found, outliers=float(info.mask.mean()))
-        if step.name not in REPAIRS_PIXELS or info.mask.any():
-            taken.append(step)
+    deblurring = plan_deblurring(outcome, psf, part_of(report, _EXAMINED, start))
+    mended, rest = outcome.frames.whole, part_of(report, start, 1)
+    outcome.remarks += filter(None, [deblurring.remark])
+    diagnosis = summarise(outcome, images, settings, psf is None) if return_info else None
+    if deblurring.arguments:
+        del outcome.steps[len(outcome.steps) - bool(outcome.finish) :]
+        outcome.steps.append(Step("tv_deconvolution", settings.shared | deblurring.arguments))
+        where = {"channel_axis": -3, "axes": (-2, -1), "threads": threads, "progress": rest}
+        mended = FUNCTIONS["tv_deconvolution"](mended, **{**outcome.steps[-1].kwargs, **where})
+    elif outcome.finish:
+        mended = outcome.finish(rest).whole
+    result = np.empty(array.shape, outcome.frames.dtype)
+    with np.errstate(over="ignore"):
+        layout.images(result)[...] = mended
     report(1.0)
-    return result if steps else image.astype(dtypes.native(image.dtype)), RestoreInfo(
-        found, tuple(taken)
-    )
+    return result if diagnosis is None else (result, RestoreInfo(diagnosis, tuple(outcome.steps)))
+
+
+FUNCTIONS["restore"] = restore
+
+
+def _shared(
+    array: Array,
+    nodata: float | None,
+    channel_axis: int | None,
+    axes: Axes,
+    dtype: DTypeLike | None,
+) -> dict[str, Any]:
+    """The arguments that every step is given."""
+    if array.dtype.itemsize >= 8 and not is_lazy(array):
+        dtypes.to_float64(array)
+    given = {
+        "nodata": checked_nodata(nodata, array.dtype),
+        "channel_axis": channel_axis,
+        "axes": axes,
+        "dtype": None if dtype is None else dtypes.result_type(dtype, array.dtype).name,
+    }
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _checked_faults(name: str, given: str | Iterable[str]) -> frozenset[str]:
+    if not isinstance(given, Iterable):
+        raise TypeError(f"{name} must be a fault's name or several, got {given!r}")
+    words = [given] if isinstance(given, str) else given
+    return frozenset(checks.choice(name, word, FAULTS) for word in words)

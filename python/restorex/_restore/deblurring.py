@@ -7,10 +7,13 @@ import numpy as np
 
 from .._common.nodata import is_nodata
 from .._common.types import Array, Progress
+from .._common.wild_values import usual_span
 from .._deblur.blind import blind_kernel
 from .._deblur.models import Psf
-from .._windows.noise_level import estimate_noise_sigma
-from .examination import Examination
+from .._noise_estimation.white import estimate_noise_sigma
+from .._repair.context import sparse_pixels
+from .loop import Outcome
+from .sampling import some_frames
 
 # The weight for an estimated kernel, by the image's range and by the noise's sigma.
 _PER_RANGE, _PER_SIGMA = 0.0003, 0.12
@@ -18,7 +21,7 @@ _PER_RANGE, _PER_SIGMA = 0.0003, 0.12
 _SATURATED = 0.98
 _VERDICTS = {
     "sharp": "the sharpness as it is, since no blur was found",
-    "failed": "any blur, since no one kernel explains it; restore(image, psf) undoes a known one",
+    "failed": "any blur, since no one kernel explains it; a known one can be given as the psf",
 }
 
 
@@ -31,24 +34,28 @@ class Deblurring:
 
 
 def plan_deblurring(
-    examined: Examination, psf: Psf | Literal["auto"] | None, strength: float, report: Progress
+    outcome: Outcome, psf: Psf | Literal["auto"] | None, report: Progress
 ) -> Deblurring:
     if psf is None:
         return Deblurring()
-    frame, nodata = examined.clean_frame, examined.nodata
-    arguments: dict[str, Any] = {"psf": psf, "dtype": examined.dtype}
+    frames = outcome.frames
+    candidates, nodata, strength = some_frames(frames.whole), frames.nodata, frames.strength
+    frame = candidates[len(candidates) // 2]
+    arguments: dict[str, Any] = {"psf": psf, "dtype": frames.dtype.name}
     # Around a star the rings of an inexact kernel would reach far below darkness.
     if frame.dtype.kind in "fi" and not ((frame < 0) & ~is_nodata(frame, nodata)).any():
         arguments["floor"] = 0
     if not isinstance(psf, str):
-        return Deblurring(arguments)
-    if examined.is_drawn:
+        return Deblurring(arguments | ({} if strength == 1 else {"strength": strength}))
+    if not any(context.is_recorded for context in frames.contexts):
         return Deblurring(remark=_VERDICTS["sharp"])
-    kernel, info = blind_kernel(frame, None, nodata, examined.threads, report)
+    kernel, info = blind_kernel(frame, None, nodata, frames.threads, report)
     if info.verdict != "blurred":
         return Deblurring(remark=_VERDICTS[info.verdict])
-    sigma = max(examined.diagnosis.sigma, _coarse_sigma(frame, nodata))
-    weight = _PER_RANGE * examined.span + _PER_SIGMA * strength * sigma
+    sigma = max(outcome.details.get("sigma", 0.0), _coarse_sigma(frame, nodata))
+    sample = sparse_pixels(frame)
+    span = usual_span(sample[np.isfinite(sample) & ~is_nodata(sample, nodata)].astype(float))
+    weight = _PER_RANGE * span + _PER_SIGMA * strength * sigma
     arguments |= {"psf": kernel, "weight": float(f"{weight:.3g}"), "boundary": "open"}
     if frame.dtype.kind == "u":
         arguments["saturation"] = round(_SATURATED * np.iinfo(frame.dtype).max)

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from .._noise.profile import NoiseProfile
-from .._repair.periodic import Peak
-from .._repair.stripe_search import Stripes
+from .._noise_estimation.profile import NoiseProfile
+from .._repair.stripes.model import Stripes
+from .._repair.tones.model import Peak
+from .findings import Finding
+from .steps import Step
 
 _MOST_LISTED = 8
 
@@ -18,7 +20,8 @@ class Diagnosis:
     sigma : float
         The noise's standard deviation, once the other faults are gone.
     pepper, salt, outliers, missing : float
-        The shares of pixels that are pepper, salt, other outliers, and not finite.
+        The shares of pixels that are pepper, salt, other outliers, and not finite. Only what is
+        proved counts.
     peaks : list of Peak
         As `find_periodic_noise` gives them.
     stripes : tuple of Stripes
@@ -29,6 +32,8 @@ class Diagnosis:
         pixels. A sharp photograph has under 1. None if there are too few edges to tell.
     left : tuple of str
         What was seen but is not mended by `restore`, each with the call that would do it.
+    findings : tuple of Finding
+        All that was proved or is worth attention, in the order of its removal.
     """
 
     sigma: float
@@ -41,6 +46,7 @@ class Diagnosis:
     noise: NoiseProfile | None = None
     blur: float | None = None
     left: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def __str__(self) -> str:
         impulses = f"{100 * self.pepper:.3g}% pepper, {100 * self.salt:.3g}% salt"
@@ -50,7 +56,7 @@ class Diagnosis:
         )
         is_white = self.noise is None or self.noise.is_white
         rows = [
-            ("white noise:" if is_white else "smoothed noise:", f"sigma {self.sigma:.3g}"),
+            ("white noise:" if is_white else "noise:", f"sigma {self.sigma:.3g}"),
             ("impulses:", impulses if self.pepper or self.salt else "none"),
             ("outliers:", _share(self.outliers) if self.outliers else "none"),
             ("not finite:", _share(self.missing) if self.missing else ""),
@@ -66,6 +72,14 @@ class Diagnosis:
         if len(self.peaks) > _MOST_LISTED:
             lines.append(f"  and {len(self.peaks) - _MOST_LISTED} weaker")
         return "\n".join(lines + [f"{'left:':17}{remark}" for remark in self.left])
+
+
+@dataclass(frozen=True)
+class RestoreInfo:
+    """What `restore` found, and the calls that give the same image when made in turn."""
+
+    diagnosis: Diagnosis
+    steps: tuple[Step, ...]
 
 
 def _share(share: float) -> str:

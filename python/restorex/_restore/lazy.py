@@ -1,8 +1,7 @@
 """Restores a Dask array: one task decides from a sample, and the others follow it."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,45 +11,54 @@ from .._common.float_errors import usual_float_errors
 from .._common.lazy.arguments import snapshot
 from .._common.lazy.planes import require_whole_planes
 from .._common.types import Array, Shape
+from .._deblur.models import Psf
+from . import loop
 from .deblurring import plan_deblurring
-from .examination import Examination
-from .plan import Wishes, planned_steps
-from .sampling import examined_frames
+from .loop import Settings
+from .sampling import some_frames
 from .steps import FUNCTIONS, Step
 
 
-def restore_lazily(image: Any, layout: Layout, wishes: Wishes, threads: int) -> Array:
+def restore_lazily(
+    image: Any, layout: Layout, psf: Psf | Literal["auto"] | None, settings: Settings
+) -> Array:
     from dask.array import stack
 
     require_whole_planes("restore", image, layout)
     if layout.channel_axis is not None:
         image = image.rechunk({layout.channel_axis: -1})
-    wishes = replace(wishes, psf=snapshot("psf", wishes.psf))
-    decide = partial(_decide, layout.shape, wishes, threads)
+    decide = partial(_decide, layout.shape, snapshot("psf", psf), settings)
     # An array of one object, because a delayed value cannot join arrays under query planning.
-    frames = stack(examined_frames(layout.images(image))).rechunk(-1)
+    frames = stack(some_frames(layout.images(image))).rechunk(-1)
     steps = frames.map_blocks(decide, chunks=(1, 1, 1, 1), meta=np.empty((0,) * 4, object))[0, 0, 0]
-    dtype = dtypes.native(image.dtype)
+    dtype = np.dtype(settings.shared.get("dtype", dtypes.native(image.dtype)))
     meta = np.empty((0,) * image.ndim, dtype)
-    result: Array = image.map_blocks(_follow, steps, threads, meta=meta, dtype=dtype)
+    result: Array = image.map_blocks(
+        _follow, steps, settings.threads, dtype, meta=meta, dtype=dtype
+    )
     return result
 
 
 @usual_float_errors
-def _decide(shape: Shape, wishes: Wishes, threads: int, frames: Array) -> Array:
-    examined = Examination(list(frames), shape, None, wishes.nodata, threads)
-    deblurring = plan_deblurring(examined, wishes.psf, wishes.strength, lambda _: None)
+def _decide(
+    shape: Shape, psf: Psf | Literal["auto"] | None, settings: Settings, frames: Array
+) -> Array:
+    outcome = loop.run(frames, shape, settings, lambda _: None)
     # Else each chunk would measure its own noise.
-    measured = {"noise": examined.diagnosis.noise}
-    boxed = np.empty((1, 1, 1, 1), object)
-    boxed[0, 0, 0, 0] = [
+    measured = {"noise": outcome.details.get("noise")}
+    steps = [
         Step(step.name, measured | dict(step.kwargs)) if step.name == "denoise" else step
-        for step in planned_steps(examined, wishes, deblurring)
+        for step in outcome.steps
     ]
+    if arguments := plan_deblurring(outcome, psf, lambda _: None).arguments:
+        del steps[len(steps) - bool(outcome.finish) :]
+        steps.append(Step("tv_deconvolution", settings.shared | arguments))
+    boxed = np.empty((1, 1, 1, 1), object)
+    boxed[0, 0, 0, 0] = steps
     return boxed
 
 
-def _follow(chunk: Array, boxed: Array, threads: int) -> Array:
+def _follow(chunk: Array, boxed: Array, threads: int, dtype: dtypes.DType) -> Array:
     for step in boxed.flat[0]:
         chunk = FUNCTIONS[step.name](chunk, **step.kwargs, threads=threads)
-    return chunk.astype(dtypes.native(chunk.dtype), copy=False)
+    return chunk.astype(dtype, copy=False)

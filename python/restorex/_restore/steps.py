@@ -1,7 +1,6 @@
-"""The record of what `restore` did."""
+"""A call, as a record."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,32 +8,21 @@ from numpy.typing import ArrayLike
 
 from .._common.types import Array
 from .._deblur.total_variation import tv_deconvolution
-from .._repair.denoise import denoise
-from .._repair.gaussian import remove_gaussian_noise
-from .._repair.impulses import remove_impulse_noise
-from .._repair.outliers import remove_outliers
-from .._repair.periodic import remove_periodic_noise
-from .._repair.stripes import remove_stripes
-from .diagnosis import Diagnosis
+from .._repair.noise.gaussian import remove_gaussian_noise
+from .._repair.registry import FAULTS
 
+# `restore` adds itself, as the remedy for blur.
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    function.__name__: function
-    for function in (
-        remove_impulse_noise,
-        remove_outliers,
-        remove_stripes,
-        remove_periodic_noise,
-        remove_gaussian_noise,
-        denoise,
-        tv_deconvolution,
-    )
+    **{fault.function.__name__: fault.function for fault in FAULTS.values()},
+    "remove_gaussian_noise": remove_gaussian_noise,
+    "tv_deconvolution": tv_deconvolution,
 }
 
 
 class Step(NamedTuple):
-    """One call that `restore` made: ``getattr(rx, name)(image, **kwargs)``.
+    """One call that `restore` made or suggests: ``getattr(rx, name)(image, **kwargs)``.
 
-    ``step(image)`` makes it again, and ``str(step)`` spells it out.
+    ``step(image)`` makes it, and ``str(step)`` spells it out.
     """
 
     name: str
@@ -49,15 +37,7 @@ class Step(NamedTuple):
 
 
 def _spelt(key: str, value: Any) -> str:
-    if key == "psf":
+    if key == "psf" and not isinstance(value, str):
         return key
     is_plain = not isinstance(value, float) or np.isfinite(value)
     return repr(value) if is_plain else f"float('{value}')"
-
-
-@dataclass(frozen=True)
-class RestoreInfo:
-    """What `restore` found, and the calls that give the same image when made in turn."""
-
-    diagnosis: Diagnosis
-    steps: tuple[Step, ...]

@@ -14,8 +14,8 @@ from .._common.keywords import AverageKeywords
 from .._common.types import Array, Axes, Bounds, Mode, Modes, NanPolicy, Region, Size, WindowAxes
 from .._common.window_call import WindowCall
 from .._common.window_shape import window_size
+from .._noise_estimation.white import array_sigma
 from .flat_region import DEFAULT_SIDE, flattest_bounds
-from .noise_level import array_sigma
 
 
 @dataclass(frozen=True)

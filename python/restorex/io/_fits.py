@@ -70,6 +70,7 @@ def read(path: Path, max_pixels: int, view: View) -> Picture:
                 data, nodata = _physical(data, units[number].header)
             pages += [Page(own, nodata=nodata) for own in data.reshape(-1, *data.shape[-2:])]
             shapes.append(data.shape)
+        is_mosaic = all("BAYERPAT" in units[number].header for number in numbers)
     is_plain = len(shapes) == 1 and (len(pages) == 1 or len(pages) in shapes[0][:-2])
     return Picture(
         pages,
@@ -77,6 +78,7 @@ def read(path: Path, max_pixels: int, view: View) -> Picture:
         own=Source(path.absolute(), numbers, view == "raw"),
         only_own=("FITS headers and other extensions",),
         shapes=tuple(shapes),
+        is_mosaic=is_mosaic and all(min(shape[-2:]) > 1 for shape in shapes),
         grid=(1, len(pages), 1) if is_plain else None,
     )
 

@@ -59,6 +59,7 @@ class Picture:
 
     ``unkept`` names what the file held that no output will. ``grid`` is the shape in which the
     pages are ordered, with the axis of depth, or else of time, in the middle; None if not known.
+    ``is_mosaic`` marks raw pages in which four colour planes are interleaved.
     """
 
     pages: list[Page]
@@ -72,6 +73,7 @@ class Picture:
     names_files: bool = False
     unkept: tuple[str, ...] = ()
     is_stack: bool = False
+    is_mosaic: bool = False
     grid: tuple[int, int, int] | None = (1, -1, 1)
 
     @property

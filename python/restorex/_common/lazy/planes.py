@@ -21,9 +21,8 @@ R = TypeVar("R")
 
 
 class Result(Enum):
-    """The result's type, which Dask must know beforehand."""
+    """The result's type unless ``dtype`` is given, which Dask must know beforehand."""
 
-    # What the function's ``dtype`` argument asks for, by default a float type.
     FLOAT = auto()
     IMAGE_TYPE = auto()
 
@@ -78,9 +77,10 @@ def _map(
     require_whole_planes(function.__name__.strip("_"), image, layout)
     refuse_immediate(arguments.pop("return_info", False), arguments.pop("progress", None))
     dtype = dtypes.native(image.dtype)
-    if result is Result.FLOAT:
-        given = arguments["dtype"]
-        dtype = usual_float(dtype) if given is None else dtypes.result_type(given, dtype)
+    if (given := arguments.get("dtype")) is not None:
+        dtype = dtypes.result_type(given, dtype)
+    elif result is Result.FLOAT:
+        dtype = usual_float(dtype)
     if arguments["threads"] is None:
         arguments["threads"] = 1  # Dask already runs a task on each core.
     own: tuple[int, ...] = layout.axes

@@ -1,0 +1,33 @@
+"""A raw colour mosaic is worked on as four planes, which a filter would otherwise mix."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..io._picture import Page, Picture
+
+_PHASES = [np.s_[y::2, x::2] for y in (0, 1) for x in (0, 1)]
+
+
+def split(picture: Picture) -> Picture:
+    if not picture.is_mosaic:
+        return picture
+    pages = [
+        replace(page, pixels=page.pixels[phase]) for page in picture.pages for phase in _PHASES
+    ]
+    grid = picture.grid and (*picture.grid[:2], len(_PHASES) * picture.grid[2])
+    return replace(picture, pages=pages, grid=grid, shapes=())
+
+
+def joined(picture: Picture, pages: list[Page]) -> list[Page]:
+    """The inverse of `split`, for pages that were made from ``picture``'s."""
+    if not picture.is_mosaic:
+        return pages
+    planes = iter(pages)
+    whole: list[Page] = []
+    for page in picture.pages:
+        pixels = np.empty(page.pixels.shape, pages[len(whole) * len(_PHASES)].pixels.dtype)
+        for phase in _PHASES:
+            pixels[phase] = next(planes).pixels
+        whole.append(replace(page, pixels=pixels))
+    return whole

@@ -1,0 +1,50 @@
+"""Pages that belong together get one decision, or a film would flicker."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._common.types import Array, Progress
+from .._restore.loop import part_of
+from ..io._picture import Page, Picture
+from . import batch, nodata
+
+# Takes the pages' colours, the arguments that describe them, a callback, and a name for the pages.
+GroupWork = Callable[[Array, dict[str, Any], Progress, str], Array]
+
+
+def page_groups(picture: Picture) -> list[list[int]]:
+    """Pages of one size and type. A hyperstack's channels differ in noise, so they stay apart.
+
+    So do all pages, if it is not known which of them share a channel.
+    """
+    channels = picture.grid[2] if picture.grid else len(picture.pages)
+    groups: dict[object, list[int]] = {}
+    for index, page in enumerate(picture.pages):
+        key = index % channels, page.colours.shape, page.colours.dtype
+        groups.setdefault(key, []).append(index)
+    return list(groups.values())
+
+
+def named_pages(pages: list[int]) -> str:
+    listed = ", ".join(map(str, pages[:3])) + ", ..." * (len(pages) > 3)
+    return f", page{'s' * (len(pages) > 1)} {listed}"
+
+
+def by_groups(picture: Picture, work: GroupWork, progress: Progress) -> list[Page]:
+    """A group of several pages is given as a stack, and one page as it is."""
+    pages, done, groups = list(picture.pages), 0, page_groups(picture)
+    for group in groups:
+        frames = [pages[index].colours for index in group]
+        where = batch.axes_of(frames[0]) | nodata.declared_in([pages[index] for index in group])
+        advance = part_of(progress, done / len(pages), (done + len(group)) / len(pages))
+        name = named_pages(group) if len(groups) > 1 else ""
+        if len(frames) > 1:
+            results = list(work(np.stack(frames), where | {"axes": (1, 2)}, advance, name))
+        else:
+            results = [work(frames[0], where, advance, name)]
+        for index, colours in zip(group, results, strict=True):
+            pages[index] = batch.with_colours(pages[index], colours)
+        done += len(group)
+    return pages

@@ -1,0 +1,1 @@
+"""Salt and pepper, and pixels that are known to be bad."""

@@ -1,0 +1,120 @@
+"""Tells salt and pepper from the areas and lines that really are white or black."""
+
+import math
+
+import numpy as np
+
+from ..._common.types import Array, Mode, Shape
+from ..._windows.means import arithmetic_mean_filter
+from ..._windows.order import maximum_filter
+
+# Of the windows that are tried, in pixels.
+_SIDES = (3, 5, 7, 11, 17, 27, 43, 63, 101, 161)
+# The chance that noise alone looks like a real area, per pixel and window.
+_FALSE_ALARM = 1e-6
+_SHADES = 17
+
+
+def locate(
+    plane: Array, levels: tuple[float, float], densities: tuple[float, float], threads: int
+) -> Array:
+    is_bad = np.zeros(plane.shape, bool)
+    is_low, is_high = plane == levels[0], plane == levels[1]
+    spared = 1 - sum(densities)
+    for is_hit, density in zip((is_low, is_high), densities, strict=True):
+        if density > 0:
+            level = _Level(is_hit, ~(is_low | is_high), density, spared, threads)
+            is_real = level.areas() | level.lines()
+            if spared > 0.85 and is_hit.mean() > 1.2 * density:
+                is_real |= level.likely(_shades(plane, *levels, threads))
+            is_bad |= is_hit & ~is_real
+    return is_bad
+
+
+def _shades(plane: Array, low: float, high: float, threads: int) -> Array:
+    """The mean of each pixel's eight neighbours, in steps from the low level to the high one."""
+    shade = np.clip(np.nan_to_num((plane - low) / (high - low)), 0, 1)
+    around = (9 * arithmetic_mean_filter(shade, 3, mode="mirror", threads=threads) - shade) / 8
+    return np.asarray(np.rint(around * (_SHADES - 1)), np.intp)
+
+
+class _Level:
+    """Noise puts ``density`` of the pixels at the level; in a real area, ``spared`` more are."""
+
+    def __init__(
+        self, is_hit: Array, is_good: Array, density: float, spared: float, threads: int
+    ) -> None:
+        self.is_hit, self.is_good = is_hit, is_good
+        self.density, self.spared, self.threads = density, spared, threads
+
+    def areas(self) -> Array:
+        """Where more pixels are at the level than noise explains, in windows just large enough."""
+        is_real = np.zeros_like(self.is_hit)
+        at_edge, inside = (self.density + part * self.spared for part in (0.5, 0.85))
+        for side in _SIDES[:-2]:
+            size = side, side
+            unlikely = self._unlikely_share(side * side)
+            if unlikely < self.density + self.spared:
+                shares, least = self._shares(size), self._near_frame(unlikely, side)
+                # A large window must be half full, or it would spare the noise beside an area.
+                is_real |= shares > (least if side <= 5 else np.maximum(least, at_edge))
+                is_real |= self._filled(shares > max(unlikely, inside), size)
+            if unlikely <= at_edge and side >= 5:
+                break
+        if self.density < 0.15:
+            is_real &= self._shares((3, 3)) > 1.5 / 9
+        return is_real
+
+    def lines(self) -> Array:
+        """Along rows or columns, as a frame or the rule of a table."""
+        is_real = np.zeros_like(self.is_hit)
+        least = self.density + 0.8 * self.spared
+        length = next((n for n in _SIDES[3:] if self._unlikely_share(n) < least), 0)
+        for size, room in (((1, length), is_real.shape[1]), ((length, 1), is_real.shape[0])):
+            if 0 < length <= room:
+                # At the frame, mirroring would count a chance run twice.
+                is_real |= self._filled(self._shares(size, "constant") > least, size)
+        return is_real
+
+    def likely(self, shades: Array) -> Array:
+        """In surroundings where most hits are not due to noise, as in the thin strokes of print."""
+        neighbours = np.rint(9 * self._shares((3, 3)) - self.is_hit).astype(np.intp)
+        kinds = neighbours * _SHADES + shades
+        expected = self.density * np.bincount(kinds.ravel())
+        hits = np.bincount(kinds[self.is_hit], minlength=len(expected))
+        return np.asarray((hits > 2 * expected + 4 * np.sqrt(expected) + 2)[kinds])
+
+    def _filled(self, is_dense: Array, size: Shape) -> Array:
+        """A dense window without any ordinary pixel is real up to its corners."""
+
+        def near(mask: Array) -> Array:
+            return maximum_filter(mask.view(np.uint8), size, threads=self.threads).view(bool)
+
+        return near(is_dense & ~near(self.is_good))
+
+    def _shares(self, size: Shape, mode: Mode = "mirror") -> Array:
+        hits = self.is_hit.view(np.uint8)
+        return arithmetic_mean_filter(hits, size, mode=mode, dtype=np.float32, threads=self.threads)
+
+    def _near_frame(self, share: float, side: int) -> Array:
+        """A window that sticks out of the image counts pixels twice, so chance goes further."""
+        rows, cols = (
+            np.sqrt(
+                side
+                / np.minimum(np.minimum(np.arange(n), np.arange(n)[::-1]) + side // 2 + 1, side)
+            ).astype(np.float32)
+            for n in self.is_hit.shape
+        )
+        return np.asarray(np.outer(rows * (share - self.density), cols) + self.density)
+
+    def _unlikely_share(self, pixels: int) -> float:
+        """Of a window around a hit; noise exceeds it at less than the false-alarm rate."""
+        trials, tail = pixels - 1, 0.0
+        for count in range(trials, 0, -1):
+            ways = math.lgamma(pixels) - math.lgamma(count + 1) - math.lgamma(pixels - count)
+            tail += math.exp(
+                ways + count * math.log(self.density) + (trials - count) * math.log1p(-self.density)
+            )
+            if tail > _FALSE_ALARM:
+                return (count + 1.5) / pixels
+        return 1.5 / pixels

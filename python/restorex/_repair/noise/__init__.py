@@ -1,0 +1,1 @@
+"""White, photon and correlated noise."""

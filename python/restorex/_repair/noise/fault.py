@@ -1,0 +1,68 @@
+"""Noise, as `restore` sees it."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..._common.types import Array
+from ..._noise_estimation.estimation import measure_noise
+from ..._noise_estimation.white import estimate_noise_sigma, pooled
+from ..fault import Fault, Frames, Observation
+from .channels import profile_for_sigma
+from .denoise import denoise, denoise_planes
+from .light import is_dim, lost_light
+from .proof import prove
+
+# Of the image's standard deviation. Fainter noise is the grain of any photograph. The eye sees
+# coloured blotches sooner, which are noise with this much colour.
+_VISIBLE, _VISIBLE_BLOTCHES, _SOME_COLOUR = 0.055, 0.025, 0.1
+# In levels. Whole levels cannot be rid of their own rounding.
+_ROUNDING = 0.4
+# Beyond this share of rebuilt pixels, their smoothness hides some of the noise.
+_MANY_REBUILT = 0.02
+
+
+def _search(frames: Frames) -> Observation:
+    nodata, contexts = frames.nodata, frames.contexts
+    profile, evidence = measure_noise(frames.whole, nodata)
+    sigma, used = profile.sigma, profile
+    arguments: dict[str, Any] = {}
+    if frames.rebuilt > _MANY_REBUILT:
+        shown = estimate_noise_sigma(frames.pixels, nodata=nodata, axes=(2, 3))
+        if (before := float(f"{shown / (1 - frames.rebuilt):.4g}")) > sigma:
+            sigma, arguments, used = (
+                before,
+                {"noise": before},
+                profile_for_sigma(before, frames.whole, nodata),
+            )
+    contrast = pooled([context.unit * context.contrast for context in contexts])
+    is_blotchy = not used.is_white and any(measured.colour > _SOME_COLOUR for measured in evidence)
+    visible = (_VISIBLE_BLOTCHES if is_blotchy else _VISIBLE) * contrast
+    is_seen = sigma > max(visible, _ROUNDING * (frames.pixels.dtype.kind != "f"))
+
+    @cache
+    def mend() -> Array:
+        strength = frames.strength
+        return denoise_planes(
+            frames.pixels, used, strength, "fast", nodata, frames.dtype, frames.threads, 1, (2, 3)
+        )
+
+    is_proved = is_seen and (bool(arguments) or prove(evidence, sigma / max(contrast, sigma)))
+    if (
+        is_proved
+        and NOISE.name not in frames.assume
+        and frames.dtype.kind != "f"
+        and is_dim(frames.pixels, nodata)
+        and lost_light(frames.pixels, mend(), nodata)
+    ):
+        is_proved, arguments = False, arguments | {"dtype": np.dtype(np.float32).name}
+    if frames.strength != 1:
+        arguments["strength"] = frames.strength
+    is_notable = is_seen and profile.confidence > 0.5
+    return Observation(
+        sigma, is_proved, is_notable, mend, arguments, {"sigma": sigma, "noise": profile}
+    )
+
+
+NOISE = Fault("noise", denoise, [_search], "noise of sigma {size:.3g}", "reduced the noise")

@@ -1,0 +1,1 @@
+"""Hot and dead pixels, cosmic rays, and impulses of any value."""

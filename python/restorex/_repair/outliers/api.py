@@ -1,0 +1,250 @@
+"""Removal of hot pixels, dead pixels, cosmic rays and impulses of any value."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias, Unpack, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from ... import _core
+from ..._common import checks, dtypes
+from ..._common.arrays import real_or_lazy
+from ..._common.float_errors import usual_float_errors
+from ..._common.lazy import is_lazy
+from ..._common.lazy.planes import Result, over_planes, refuse_immediate
+from ..._common.nodata import checked_nodata, is_nodata
+from ..._common.plane_call import usual_float
+from ..._common.types import Array, Axes, Progress, Shape, Size
+from ..._common.warn import warn
+from ..._common.window_call import WindowCall
+from ..._common.window_shape import window_size
+from ..call import RepairCall, RepairKeywords
+from ..context import Context
+from .model import SIGNIFICANCE, Outliers, Which, measure_channels, remove
+from .proof import TOO_SHARP, prove
+
+Threshold: TypeAlias = float | Literal["auto"]
+
+# To take this share of an image's variance without proof deserves a warning.
+_MUCH = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class OutlierInfo:
+    """What `remove_outliers` did.
+
+    ``mask`` marks the pixels that it replaced. ``fwhm`` is the width of the sharpest real detail,
+    as given or as measured (in a batch, the least), and None with a ``threshold``.
+    """
+
+    mask: Array
+    fwhm: float | None = None
+
+
+class _OutlierKeywords(RepairKeywords, total=False):
+    threshold: Threshold
+    fwhm: Threshold
+    significance: float
+    which: Which
+
+
+@overload
+def remove_outliers(
+    image: ArrayLike,
+    size: Size = ...,
+    *,
+    return_info: Literal[False] = ...,
+    **others: Unpack[_OutlierKeywords],
+) -> Array: ...
+@overload
+def remove_outliers(
+    image: ArrayLike,
+    size: Size = ...,
+    *,
+    return_info: Literal[True],
+    **others: Unpack[_OutlierKeywords],
+) -> tuple[Array, OutlierInfo]: ...
+@overload
+def remove_outliers(
+    image: ArrayLike,
+    size: Size = ...,
+    *,
+    return_info: bool,
+    **others: Unpack[_OutlierKeywords],
+) -> Array | tuple[Array, OutlierInfo]: ...
+@usual_float_errors
+def remove_outliers(
+    image: ArrayLike,
+    size: Size = 3,
+    *,
+    threshold: Threshold = "auto",
+    fwhm: Threshold = "auto",
+    significance: float = SIGNIFICANCE,
+    which: Which = "both",
+    nodata: float | None = None,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Array | tuple[Array, OutlierInfo]:
+    """Replaces hot and dead pixels, cosmic rays and impulses; all others keep their bits.
+
+    An outlier stands out of the local noise and is sharper than the optics allow, so stars stay,
+    saturated ones included. It warns if much of what it took may have been the scene.
+
+    Parameters
+    ----------
+    image : array_like
+        Of any real type. It may be a 1-D signal, such as a spectrum.
+    size : int or tuple of int
+        The window whose median replaces an outlier. With a numeric ``threshold`` it may span any
+        axes, as in `median_filter`.
+    threshold : float or "auto"
+        With a number, a pixel further than that from its window's median is an outlier, and
+        ``fwhm`` and ``significance`` play no part.
+    fwhm : float or "auto"
+        The width in pixels of the sharpest real detail, at half its height. By default it is
+        measured from the image's stars and lines. A smaller one spares more.
+    significance : float
+        The least height of an outlier, in sigmas of the local noise.
+    which : {"both", "bright", "dark"}
+        On which side of their surroundings outliers may lie.
+    nodata : float, optional
+        Pixels of this value take no part and come back as they were. So do NaNs.
+    channel_axis, axes, threads
+        As in `median_filter`.
+    dtype : dtype, optional
+        A float type for the result. By default the image's.
+    return_info : bool
+        Also return an `OutlierInfo`.
+    progress : callable, optional
+        Called with the fraction done.
+
+    Returns
+    -------
+    ndarray, or (ndarray, OutlierInfo)
+        Of the image's shape.
+
+    Examples
+    --------
+    >>> rx.remove_outliers([[5, 6, 90, 7, 4]], (1, 3), threshold=20)
+    array([[5, 6, 7, 7, 4]])
+    """
+    checks.choice("which", which, ("both", "bright", "dark"))
+    checked_nodata(nodata, float)
+    array, report = real_or_lazy(image), checks.callback("progress", progress)
+    significance = checks.positive("significance", significance)
+    if isinstance(fwhm, str):
+        checks.choice("fwhm", fwhm, ("auto",))
+    width = None if isinstance(fwhm, str) else checks.positive("fwhm", fwhm)
+    if isinstance(threshold, str):
+        checks.choice("threshold", threshold, ("auto",))
+        is_signal = (
+            channel_axis is None and np.size(range(array.ndim) if axes is None else axes) == 1
+        )
+        if is_signal:
+            along = (
+                0
+                if axes is None
+                else checks.integer("axes", np.ravel(axes)[0], -array.ndim, array.ndim - 1)
+            )
+            array, axes = array[np.newaxis], (0, along % array.ndim + 1)
+        window = (
+            (1, checks.sides("size", np.ravel(size)[-1])[1]) if is_signal else window_size(size)
+        )
+        found = _remove_outliers(
+            array,
+            window,
+            width,
+            significance,
+            which,
+            nodata,
+            channel_axis,
+            axes,
+            dtype,
+            threads,
+            return_info,
+            progress,
+        )
+        if not is_signal:
+            return found
+        return (found[0][0], replace(found[1], mask=found[1].mask[0])) if return_info else found[0]
+    if is_lazy(array):
+        refuse_immediate(return_info, progress)
+    limits = checks.number("threshold", threshold, 0), which != "dark", which != "bright"
+    absent = None if nodata is None else _absent(array, nodata)
+    source = array
+    if absent is not None:
+        source = np.where(absent, np.nan, array.astype(usual_float(array.dtype)))
+    may_hold_nan = source.dtype.kind == "f" and (is_lazy(source) or np.isnan(source.min(initial=0)))
+    policy = "omit" if may_hold_nan else "propagate"
+    call = WindowCall(
+        source, size, None, 0, policy, "reflect", 0, channel_axis, axes, None, threads
+    )
+    result = call.pick(_core.outliers, *limits)
+    if absent is not None:
+        result = np.where(
+            absent | (result == source), array, np.where(absent, 0, result).astype(array.dtype)
+        )
+    report(1.0)
+    info = OutlierInfo((result != array) & ~np.isnan(array)) if return_info else None
+    if dtype is not None:
+        result = result.astype(dtypes.result_type(dtype, array.dtype))
+    return result if info is None else (result, info)
+
+
+def _absent(array: Any, nodata: float) -> Array:
+    if isinstance(array, np.ndarray):
+        return is_nodata(array, nodata)
+    marks: Array = array.map_blocks(is_nodata, nodata, dtype=bool)
+    return marks
+
+
+@over_planes(Result.IMAGE_TYPE)
+def _remove_outliers(
+    image: ArrayLike,
+    size: Shape,
+    fwhm: float | None,
+    significance: float,
+    which: Which,
+    nodata: float | None,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Array | tuple[Array, OutlierInfo]:
+    call = RepairCall(image, nodata, channel_axis, axes, dtype, threads, progress)
+    mask = np.zeros(call.result.shape, bool)
+    sources, results, masks = map(call.layout.images, (call.original, call.result, mask))
+    widths, is_doubtful = [], False
+    places = list(np.ndindex(sources.shape[:-3]))
+    for done, place in enumerate(places, 1):
+        contexts = [Context(plane, call.nodata, call.threads) for plane in sources[place]]
+        by_channel = measure_channels(contexts, fwhm=fwhm, significance=significance, which=which)
+        for channel, (context, found) in enumerate(zip(contexts, by_channel, strict=True)):
+            masks[place][channel] = found.mask
+            remove(context, found, results[place][channel], size)
+            widths.append(found.fwhm)
+            is_doubtful |= _took_much(context, found) and not prove(context, found)
+        call.progress(done / len(places))
+    if is_doubtful:
+        warn(
+            "much of what was replaced may be the scene's own sharp detail; a smaller fwhm or a "
+            "larger significance spares it"
+        )
+    elif fwhm is None and min(widths) < TOO_SHARP:
+        warn(
+            f"the scene's own detail is only {min(widths):.2g} pixels wide, so outliers can hardly "
+            "be told from it; pass fwhm to say what is to be spared"
+        )
+    return (call.finished(), OutlierInfo(mask, min(widths))) if return_info else call.finished()
+
+
+def _took_much(context: Context, found: Outliers) -> bool:
+    heights = (context.values[found.mask] - context.background[found.mask]).astype(float)
+    is_many = len(heights) > 20
+    return is_many and np.square(heights).sum() > _MUCH * found.mask.size * context.contrast**2

@@ -1,0 +1,107 @@
+"""Outliers are what stands out of the local noise and is sharper than the optics allow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from ... import _core
+from ..._common import dtypes
+from ..._common.types import Array, Shape
+from ..._windows.inpainting import inpaint
+from ..context import CELL_SIDE, Context
+from .dense import dense_share, locate_dense
+from .filling import replacements
+from .width import Crests, find_crests, measure_fwhm, ratio_of
+
+Which: TypeAlias = Literal["both", "bright", "dark"]
+
+# In sigmas of the local noise.
+SIGNIFICANCE = 4.5
+# Detail may be this much narrower than was measured or given, as stars vary over a field.
+_WIDTH_MARGIN = 0.82
+# The most that a single hot pixel's four neighbours have of its height.
+_POINT_RATIO = 0.25
+# Beside an outlier, this share of the significance is enough.
+_FRINGE = 0.55
+# The share of the range below the highest value in which a sensor is already saturating.
+_KNEE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Outliers:
+    mask: Array
+    crests: Crests
+    fwhm: float
+    is_dense: bool
+
+
+def measure_channels(contexts: Sequence[Context], **settings: Any) -> list[Outliers]:
+    """A glint may look too sharp in one channel only. To mend that would leave a coloured speck."""
+    found = [measure(context, **settings) for context in contexts]
+    spared = []
+    for context, outliers in zip(contexts, found, strict=True):
+        if len(contexts) > 1 and not outliers.is_dense:
+            at = np.nonzero(outliers.mask)
+            shown = [_heights(c, at) * ~f.mask[at] for c, f in zip(contexts, found, strict=True)]
+            limits = [
+                2 * c.unit * c.noise[at[0] // CELL_SIDE, at[1] // CELL_SIDE].astype(float)
+                for c in contexts
+            ]
+            height = _heights(context, at)
+            is_glint = (np.sign(height) * shown > np.maximum(limits, np.abs(height) / 4)).any(
+                axis=0
+            )
+            spared.append((outliers.mask, (at[0][is_glint], at[1][is_glint])))
+    for mask, places in spared:
+        mask[places] = False
+    return found
+
+
+def _heights(context: Context, at: tuple[Array, ...]) -> Array:
+    return np.asarray((context.values[at] - context.background[at]).astype(float) * context.unit)
+
+
+def measure(
+    context: Context,
+    fwhm: float | None = None,
+    significance: float = SIGNIFICANCE,
+    which: Which = "both",
+) -> Outliers:
+    mask = np.zeros(context.plane.shape, bool)
+    crests = find_crests(context)
+    width = fwhm or measure_fwhm(crests.ratios)
+    signs = [sign for sign, other in ((1, "dark"), (-1, "bright")) if which != other]
+    if share := dense_share(context):
+        return Outliers(np.isin(locate_dense(context, share), signs), crests, width, True)
+    ratio = max(ratio_of(_WIDTH_MARGIN * width), 1e-6)
+    for sign in signs:
+        _core.find_sharp_outliers(
+            context.values,
+            context.background,
+            context.noise,
+            mask.view(np.uint8),
+            CELL_SIDE,
+            sign,
+            ratio,
+            min(ratio, _POINT_RATIO),
+            significance,
+            _FRINGE * significance,
+            (1 - _KNEE) * (context.high if sign > 0 else context.low),
+            context.threads,
+        )
+    return Outliers(mask, crests, width, False)
+
+
+def remove(context: Context, found: Outliers, out: Array, size: Shape = (3, 3)) -> None:
+    is_unknown = found.mask | context.is_missing
+    if not found.mask.any() or is_unknown.all():
+        return
+    places = np.flatnonzero(found.mask)
+    if found.is_dense:
+        values = inpaint(context.plane, is_unknown, context.threads, context.report)
+        values = values[found.mask[is_unknown]]
+    else:
+        values = replacements(context.plane, is_unknown, places, size)
+    np.put(out, places, dtypes.cast(values, out.dtype))

@@ -1,0 +1,1 @@
+"""Rows or columns that differ from their neighbours. The models take them as columns."""

@@ -1,0 +1,171 @@
+"""Removal of stripes along whole rows or columns."""
+
+from dataclasses import dataclass
+from typing import Literal, Unpack, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from ..._common import checks
+from ..._common.float_errors import usual_float_errors
+from ..._common.lazy.planes import Result, over_planes
+from ..._common.nodata import checked_nodata
+from ..._common.types import Array, Axes, Progress
+from ..._common.warn import warn
+from ..call import RepairCall, RepairKeywords
+from ..context import Context
+from .model import DIRECTIONS, Direction, Pattern, Stripes, measure, remove
+from .proof import VISIBLE, prove, rms
+
+# To take this share of an image's standard deviation without proof deserves a warning.
+_MUCH = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class StripeInfo:
+    """What `remove_stripes` did.
+
+    ``removed`` has a `Stripes` for each direction that was treated, with the rms of the change
+    (in a batch, the largest). ``left`` has those that ``"auto"`` saw beside likelier ones.
+    ``mask`` marks the single dead or bright lines that were mended.
+    """
+
+    removed: tuple[Stripes, ...]
+    left: tuple[Stripes, ...]
+    mask: Array
+
+
+class _StripeKeywords(RepairKeywords, total=False):
+    direction: Literal["auto", "rows", "columns"]
+
+
+@overload
+def remove_stripes(
+    image: ArrayLike, *, return_info: Literal[False] = ..., **others: Unpack[_StripeKeywords]
+) -> Array: ...
+@overload
+def remove_stripes(
+    image: ArrayLike, *, return_info: Literal[True], **others: Unpack[_StripeKeywords]
+) -> tuple[Array, StripeInfo]: ...
+@overload
+def remove_stripes(
+    image: ArrayLike, *, return_info: bool, **others: Unpack[_StripeKeywords]
+) -> Array | tuple[Array, StripeInfo]: ...
+@usual_float_errors
+def remove_stripes(
+    image: ArrayLike,
+    *,
+    direction: Literal["auto", "rows", "columns"] = "auto",
+    nodata: float | None = None,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Array | tuple[Array, StripeInfo]:
+    """Levels rows or columns that differ in offset or gain, and mends single faulty lines.
+
+    Each line's response is measured against its neighbours' where the scene is flat. Stripes that
+    fade, and lines that are off for part of their length, are followed. A line that holds no scene
+    is rebuilt from its neighbours. It warns if much of what it took may have been the scene.
+
+    Parameters
+    ----------
+    image
+        Of any real type. NaN and infinity take no part and stay.
+    direction
+        ``"rows"`` or ``"columns"``: the lines that differ. ``"auto"`` takes the directions in
+        which each plane is striped, and leaves a plane without stripes bit for bit.
+    nodata
+        Pixels of this value, which may be NaN, take no part and come back as they were.
+    channel_axis, axes, threads
+        As in `median_filter`.
+    dtype
+        A float type for the result, which keeps corrections finer than one level.
+    return_info
+        Also return a `StripeInfo`.
+    progress
+        Called with the fraction done.
+
+    Returns
+    -------
+    ndarray
+        Of the image's dtype by default; with ``return_info``, ``(image, StripeInfo)``.
+
+    References
+    ----------
+    Vo, Atwood and Drakopoulos, "Superior techniques for eliminating ring artifacts in X-ray
+    micro-tomography", Optics Express 26, 2018.
+
+    Examples
+    --------
+    >>> image = np.arange(100, 164, dtype=np.uint8)[:, np.newaxis].repeat(64, axis=1)
+    >>> striped = image.copy()
+    >>> striped[:, 20] = 0
+    >>> np.array_equal(rx.remove_stripes(striped, direction="columns"), image)
+    True
+    """
+    checks.choice("direction", direction, ("auto", *DIRECTIONS))
+    checked_nodata(nodata, float)
+    return _remove_stripes(
+        image, direction, nodata, channel_axis, axes, dtype, threads, return_info, progress
+    )
+
+
+@over_planes(Result.IMAGE_TYPE)
+def _remove_stripes(
+    image: ArrayLike,
+    direction: Literal["auto"] | Direction,
+    nodata: float | None,
+    channel_axis: int | None = None,
+    axes: Axes = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+    return_info: bool = False,
+    progress: Progress | None = None,
+) -> Array | tuple[Array, StripeInfo]:
+    call = RepairCall(image, nodata, channel_axis, axes, dtype, threads, progress)
+    mask = np.zeros(call.result.shape, bool)
+    removed: list[Stripes] = []
+    left: list[Stripes] = []
+    is_doubtful = False
+    for context, out, is_mended in call.contexts(mask):
+        if direction == "auto":
+            chosen, others = _choose(context)
+            left += (Stripes(p.direction, rms(context, p) * context.unit, False) for p in others)
+        else:
+            pattern = measure(context, direction, is_assumed=True)
+            chosen = [(pattern, prove(context, pattern))]
+        for number, (pattern, is_proved) in enumerate(chosen):
+            if number:  # The second direction is measured on what the first left.
+                context = Context(out.copy(), call.nodata, call.threads)
+                pattern = measure(context, pattern.direction)
+            if sigma := remove(context, pattern, out, is_mended):
+                removed.append(Stripes(pattern.direction, sigma, is_proved))
+                is_doubtful |= not is_proved and sigma > _MUCH * context.unit * context.contrast
+    if is_doubtful:
+        warn(
+            "much of what was levelled may be the scene's own lines; nodata= keeps a part out, and "
+            "direction= limits the work to rows or columns"
+        )
+    info = StripeInfo(_strongest(removed), _strongest(left), mask)
+    return (call.finished(), info) if return_info else call.finished()
+
+
+def _choose(context: Context) -> tuple[list[tuple[Pattern, bool]], list[Pattern]]:
+    """The proved directions, or else the stronger one that shows; and those that are left."""
+    found = [pattern for direction in DIRECTIONS if (pattern := measure(context, direction))]
+    proved = [pattern for pattern in found if prove(context, pattern)]
+    others = [
+        p for p in found if p not in proved and rms(context, p) > VISIBLE / 2 * context.contrast
+    ]
+    others.sort(key=lambda pattern: rms(context, pattern))
+    if proved or not others or not context.is_recorded:
+        return [(pattern, True) for pattern in proved], others
+    return [(others[-1], False)], others[:-1]
+
+
+def _strongest(found: list[Stripes]) -> tuple[Stripes, ...]:
+    by_direction = {s.direction: s for s in sorted(found, key=lambda s: s.sigma)}
+    return tuple(by_direction[along] for along in DIRECTIONS if along in by_direction)

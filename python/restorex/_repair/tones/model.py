@@ -1,0 +1,155 @@
+"""Interference is a sum of sinusoids, some of which drift, and perhaps irregular scan lines."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ..._common import dtypes
+from ..._common.plane_call import usual_float
+from ..._common.types import Array
+from ..._fourier.grid import Grid
+from ..._fourier.plans import fast_length
+from ..._fourier.profiles import Profile
+from ..._frequency.masks import notch_adjustment
+from ..._windows.inpainting import bridged
+from ..context import Context
+from ..stripes import model as stripes
+from ..stripes import proof as stripe_proof
+from .clipping import unclipped
+from .search import likeliest_pattern, search
+from .sinusoids import Tones, local_phasors
+
+# Beside the padding a notch takes only half of what is there, so it is applied several times.
+_PADDED, _NOTCH_PASSES = 1.25, 3
+# Gaps are refilled until the pattern in them changes by less than this share of itself.
+_SETTLED, _MOST_REFILLS = 0.01, 12
+
+
+@dataclass(frozen=True)
+class Peak:
+    """Interference at ``(u, v)`` cycles per image, and at its mirror image ``(-u, -v)``.
+
+    ``amplitude`` is in the image's units. ``kind`` is ``"tone"`` for a pure sinusoid, ``"broad"``
+    for one that drifts or fades, and ``"lines"`` for irregular scan lines, which fill a whole
+    axis and are given by their strongest frequency.
+    """
+
+    u: float
+    v: float
+    amplitude: float
+    kind: Literal["tone", "broad", "lines"] = "tone"
+
+
+@dataclass(frozen=True, eq=False)
+class Interference:
+    """``pattern`` is all that is to be subtracted, and ``scene`` what remains; both are scaled.
+
+    ``drift`` is how much the tones' amplitudes and phases vary over the image, over their size.
+    """
+
+    peaks: list[Peak]
+    tones: Tones
+    pattern: Array
+    scene: Array
+    drift: float
+
+
+def measure(context: Context, scan_lines: bool = False) -> Interference:
+    grid = Grid(
+        (context.plane.shape[0], context.plane.shape[1]),
+        usual_float(context.plane.dtype),
+        context.threads,
+    )
+    is_missing = context.is_missing
+    filled = (
+        context.plane / grid.real.type(context.unit)
+        if not context.has_gaps
+        else bridged(context.plane, is_missing, grid.threads) / context.unit
+    )
+    filled = np.subtract(filled, filled.mean(dtype=float), dtype=grid.real, order="C")
+    # A pattern that stops at a gap seems weaker and broader, so it is carried on across it.
+    for _ in range(3 * context.has_gaps):
+        if (guess := likeliest_pattern(filled, grid)).any():
+            filled[is_missing] = (bridged(filled - guess, is_missing, grid.threads) + guess)[
+                is_missing
+            ]
+    for _ in range(_MOST_REFILLS):
+        found = _fit(filled, context.unit, grid, scan_lines)
+        if not found.peaks or not context.has_gaps:
+            break
+        pattern = found.pattern[is_missing]
+        refill = bridged(found.scene, is_missing, grid.threads)[is_missing] + pattern
+        if np.std(refill - filled[is_missing]) <= _SETTLED * np.std(pattern):
+            break
+        filled[is_missing] = refill
+    return found
+
+
+def remove(context: Context, found: Interference, out: Array) -> None:
+    if found.peaks:
+        with np.errstate(over="ignore", invalid="ignore"):
+            result = context.plane - np.multiply(
+                found.pattern, context.unit, dtype=np.result_type(out, found.pattern)
+            )
+            np.copyto(out, dtypes.cast(result, out.dtype), where=~context.is_missing)
+
+
+def _fit(centred: Array, unit: float, grid: Grid, scan_lines: bool) -> Interference:
+    found = search(centred, grid)
+    if (whole := unclipped(centred, found.tones, grid.threads)) is not None:
+        found = search(whole, grid)
+    rest, is_broad = found.residual.copy(), found.radii > 0
+    peaks = [
+        _peak(frequency, abs(phasor) * unit, "broad" if broad else "tone", grid)
+        for frequency, phasor, broad in zip(
+            found.tones.frequencies, found.tones.phasors, is_broad, strict=True
+        )
+    ]
+    drift = 0.0
+    if peaks:
+        left = np.median(np.square(np.abs(local_phasors(found.tones, rest))), axis=1)
+        drift = math.sqrt(left.sum() / np.square(np.abs(found.tones.phasors)).sum())
+    if is_broad.any():
+        _notch(rest, found.tones.frequencies[is_broad], found.radii[is_broad], grid)
+    for axis, direction in enumerate(stripes.DIRECTIONS[::-1] * scan_lines):
+        before = Context(rest.copy(), None, grid.threads)
+        pattern = stripes.measure(before, direction)
+        if not pattern.lines and stripe_proof.prove(before, pattern):
+            sigma = stripes.remove(before, pattern, rest)
+            profile = (before.plane - rest).mean(axis=1 - axis)
+            frequency = np.roll([np.argmax(np.abs(np.fft.rfft(profile))[1:]) + 1, 0], axis)
+            peaks.append(_peak(frequency, math.sqrt(2) * sigma * unit, "lines", grid))
+    return Interference(peaks, found.tones, centred - rest, rest, drift)
+
+
+def _notch(plane: Array, centres: Array, radii: Array, frame: Grid) -> None:
+    """In place, and padded, so that a pattern is not carried over to the opposite edge."""
+    rows, cols = (fast_length(round(_PADDED * n)) for n in frame.shape)
+    grid = Grid((rows, cols), frame.real, frame.threads)
+    # A peak near Nyquist goes on at the spectrum's opposite edge.
+    shifts = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
+    everywhere = ((centres / frame.shape)[:, np.newaxis] + shifts).reshape(-1, 2) * grid.shape
+    widths = 0.7 * _PADDED / math.sqrt(_NOTCH_PASSES) * radii.repeat(len(shifts))
+    # Gaussian, because the tails of many Butterworth notches would add up to dim the scene.
+    notches = notch_adjustment(grid, everywhere, widths, Profile("gaussian", 1), passes=False)
+    for _ in range(_NOTCH_PASSES):
+        grid.filter(plane, notches, plane)
+
+
+def _peak(frequency: Array, amplitude: float, kind: Any, grid: Grid) -> Peak:
+    """Of a mirror pair, the one with positive u, or on the v axis with positive v."""
+    u, v = (float((f + n / 2) % n - n / 2) for f, n in zip(frequency, grid.shape, strict=True))
+    sign = -1 if (v if abs(u) < 0.05 else u) < 0 else 1
+    return Peak(sign * u + 0.0, sign * v + 0.0, float(amplitude), kind)
+
+
+def merged(by_plane: Iterable[list[Peak]]) -> tuple[Peak, ...]:
+    kept: list[Peak] = []
+    for peak in sorted((p for peaks in by_plane for p in peaks), key=lambda p: -p.amplitude):
+        gaps = (math.hypot(peak.u - s * p.u, peak.v - s * p.v) for p in kept for s in (1, -1))
+        if min(gaps, default=1) > 0.5:
+            kept.append(peak)
+    return tuple(kept)
