@@ -72,6 +72,7 @@ def test_threads_do_not_change_the_bits(rng, quality):
     assert_same(several, one)
 
 
+@pytest.mark.filterwarnings("ignore:rounding")
 @given(
     st.integers(0, 2**32),
     st.tuples(st.integers(1, 60), st.integers(1, 60), st.integers(1, 5)),
@@ -97,6 +98,36 @@ def test_best_is_better_than_fast_and_both_than_the_white_noise_tool(rng):
     noisy = rng.normal(scene(), 25)
     fast, best = (psnr(scene(), rx.denoise(noisy, quality=own)) for own in QUALITIES)
     assert best - 0.2 > fast > psnr(scene(), rx.remove_gaussian_noise(noisy)) - 0.05
+
+
+@each("case", [(4, 20), (8, 10), (4, 50), (1.5, 20)])
+def test_best_is_no_worse_than_fast_on_a_smooth_scene(rng, case):
+    clean = ndimage.gaussian_filter(scene(), case[0])[:160, :160]
+    noisy = rng.normal(clean, case[1])
+    fast, best = (error_of(rx.denoise(noisy, case[1], quality=own), clean) for own in QUALITIES)
+    assert best <= fast
+
+
+def test_noise_that_a_scanner_correlates_leaves_no_streaks(rng):
+    light = ndimage.gaussian_filter(scene(), 3) / 100
+    noisy = ndimage.convolve1d(rng.gamma(rng.poisson(light) + 1e-9), [0, 0.8, 0.2], axis=1)
+    assert not rx.estimate_noise(noisy).is_white
+    blurred = min(error_of(ndimage.gaussian_filter(noisy, width), light) for width in (2, 3, 4))
+    assert error_of(rx.denoise(noisy), light) < 1.1 * blurred
+
+
+def test_skewed_noise_from_a_phone_is_removed_whole(rng):
+    clean = ndimage.gaussian_filter(scene(), 6)[..., np.newaxis] / 8 + 12
+    noise = ndimage.gaussian_filter(rng.normal(0, 40, (256, 256, 3)), (0.6, 0.6, 0))
+    noisy = np.maximum(clean + noise, 0) ** 1.5 / 8
+    assert rx.estimate_noise(noisy, channel_axis=-1).sigma > 0.75 * (noisy - clean**1.5 / 8).std()
+
+
+def test_rounding_that_loses_light_gets_a_warning(rng):
+    counts = rng.poisson(0.3, (64, 64)).astype("u2")
+    with pytest.warns(UserWarning, match="dtype=float32"):
+        rx.denoise(counts)
+    assert rx.denoise(counts, dtype="f4").sum() == pytest.approx(counts.sum(), rel=0.02)
 
 
 def test_smoothed_noise_is_removed(rng):
@@ -277,7 +308,9 @@ def real_psnr(truth, image):
     return rx.psnr(truth, result, data_range=255)
 
 
-@each("case", [("camera_noise", "cc_", 36.9), ("confocal", "", 37.4)])
+@each(
+    "case", [("camera_noise", "cc_", 36.9), ("camera_noise", "sidd_", 38), ("confocal", "", 37.4)]
+)
 def test_real_noise(case):
     folder, prefix, least = case
     paths = sorted(outside_data(folder).glob(f"{prefix}*_real.*"))

@@ -13,6 +13,7 @@ from restorex._cli.account import in_commands
 from restorex._cli.image_panels import busiest_corner
 from restorex._cli.main import main
 from restorex._cli.report import draw_report
+from restorex._restore.findings import sentence
 from support import assert_same, each, scene
 
 LIGHT = scene()[30:126, 70:166]
@@ -51,12 +52,22 @@ def test_doing_nothing_is_said_unless_quiet(capsys):
 
 
 def test_remarks_name_commands():
-    left = ("restore(image, psf)", "remove_stripes(image, direction='rows')", "nodata=nan")
-    assert in_commands(rx.Diagnosis(0, 0, 0, [], left=left)).left == (
-        "`restorex restore --psf PSF`",
-        "`restorex filter remove-stripes --direction rows`",
-        "--nodata nan",
-    )
+    remedies = {
+        "stripes": rx.Step(
+            "remove_stripes", {"channel_axis": -1, "nodata": -9, "direction": "rows"}
+        ),
+        "periodic": rx.Step("remove_periodic_noise", {"scan_lines": False, "dtype": "uint8"}),
+        "noise": rx.Step("denoise", {"noise": 2.5}),
+        "blur": rx.Step("restore", {"psf": "auto"}),
+    }
+    findings = tuple(rx.Finding(fault, 2, False, step) for fault, step in remedies.items())
+    found = rx.Diagnosis(0, 0, 0, [], left=tuple(map(sentence, findings)), findings=findings)
+    assert [remark.split("`")[1] for remark in in_commands(found).left] == [
+        "restorex filter remove-stripes --nodata=-9 --direction rows",
+        "restorex filter remove-periodic-noise --scan-lines no",
+        "restorex denoise --sigma 2.5",
+        "restorex restore --psf auto",
+    ]
 
 
 def test_diagnose_prints_strict_json_for_each_page(rng, capsys):
@@ -109,3 +120,35 @@ def test_filled_pixels_are_not_reported_as_nothing():
     image[9, 9] = np.nan
     figure = draw_report(image, *rx.restore(image, return_info=True), None)
     assert "Removed: only missing pixels" in [panel.get_title() for panel in figure.axes]
+
+
+@each("command", [["restore"], ["filter", "remove-outliers"]])
+def test_the_replaced_pixels_are_saved(command, tmp_path, rng):
+    stack = rng.normal(500, 4, (2, 64, 64)).astype("u2")
+    stack[0, 10, 20] = stack[1, 30, 40] = stack[1, 31, 40] = 900
+    rx.io.imwrite(tmp_path / "in.tif", stack)
+    paths = [str(tmp_path / name) for name in ("in.tif", "out.tif", "mask.tif")]
+    assert main([*command, paths[0], "-o", paths[1], "--changed", paths[2]]) == 0
+    assert np.argwhere(rx.io.imread(paths[2])).tolist() == [[0, 10, 20], [1, 30, 40], [1, 31, 40]]
+    with pytest.raises(SystemExit):
+        main([*command, paths[0], "-o", paths[1], "--changed", paths[0], "--overwrite"])
+
+
+@each("command", [["restore"], ["denoise"], ["filter", "median"]])
+def test_a_fits_mosaic_is_four_planes(command, tmp_path, rng):
+    from astropy.io import fits
+
+    levels = np.tile([[1700, 2500], [2500, 1200]], (41, 40))[:-1]
+    header = fits.Header({"BAYERPAT": "RGGB"})
+    fits.writeto(tmp_path / "in.fits", rng.poisson(levels).astype("u2"), header)
+    assert main([*command, str(tmp_path / "in.fits"), "-o", str(tmp_path / "out.fits")]) == 0
+    assert rx.rmse(levels, fits.getdata(tmp_path / "out.fits")) < 22
+
+
+def test_a_remedy_is_a_command_that_runs(tmp_path, rng, capsys):
+    source, target = str(tmp_path / "in.tif"), str(tmp_path / "out.tif")
+    rx.io.imwrite(source, rng.poisson(0.3, (96, 96)).astype("u2"))
+    assert main(["diagnose", source]) == 0
+    words = capsys.readouterr().out.split("`")[1].split()
+    assert main([*words[1:], source, "-o", target]) == 0
+    assert rx.io.imread(target).std() < 0.2

@@ -6,7 +6,7 @@ from skimage import data
 
 import reference
 import restorex as rx
-from restorex._repair import gaussian
+from restorex._repair.noise import gaussian
 from support import KERNEL_TYPES, assert_same, each, psnr, scene
 
 

@@ -45,7 +45,7 @@ def test_smoothed_noise_is_seen_where_the_white_estimate_is_blind(rng):
     assert profile.sigma == pytest.approx(noise.std(), rel=0.3)
     assert rx.estimate_noise_sigma(image, channel_axis=-1) < noise.std() / 2
     assert profile.mixed == (0, 1, 2)
-    assert "smoothed" in str(profile)
+    assert "correlated" in str(profile)
 
 
 def test_unrelated_channels_are_measured_apart(rng):

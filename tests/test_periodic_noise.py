@@ -3,7 +3,6 @@ import pytest
 from skimage import data
 
 import restorex as rx
-from restorex._repair.scan_lines import scan_lines
 from support import assert_same, each, psnr, scene
 
 TONES = rx.PeriodicNoise(
@@ -73,6 +72,4 @@ def test_tones_that_clip_the_image_leave_no_harmonics():
 def test_scan_lines_in_a_large_image(rng):
     clean = np.tile(scene(), (5, 4))
     noisy = clean + rng.normal(0, 10, (len(clean), 1))
-    pattern = scan_lines(noisy, 1)
-    assert rx.rmse(clean, noisy - pattern) < 5
-    assert scan_lines(clean, 1) is None
+    assert rx.rmse(clean, rx.remove_periodic_noise(noisy)) < 5

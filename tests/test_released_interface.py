@@ -132,12 +132,15 @@ def test_released_pickles_load_whole(path, tmp_path):
 def test_released_pickles_survive_a_move_and_new_fields(tmp_path):
     package = shutil.copytree(Path(rx.__file__).parent, tmp_path / "restorex")
     (package / "_restore" / "steps.py").rename(package / "_restore" / "moved.py")
+    users = [
+        path.stem for path in package.glob("_restore/*.py") if "from .steps " in path.read_text()
+    ]
     factory = "field(default_factory=list)"
     for name, old, new in [
         ("__init__.py", "._restore.steps", "._restore.moved"),
-        *((f"_restore/{own}.py", ".steps ", ".moved ") for own in ("automatic", "lazy", "plan")),
-        ("_restore/moved.py", "import dataclass", "import dataclass, field"),
-        ("_restore/moved.py", "[Step, ...]\n", f"[Step, ...]\n    added: list = {factory}\n"),
+        *((f"_restore/{name}.py", "from .steps ", "from .moved ") for name in users),
+        ("_restore/diagnosis.py", "import dataclass", "import dataclass, field"),
+        ("_restore/diagnosis.py", "[Step, ...]\n", f"[Step, ...]\n    added: list = {factory}\n"),
         ("_restore/moved.py", "Mapping[str, Any]\n", "Mapping[str, Any]\n    added: int = 7\n"),
     ]:
         source = (package / name).read_text(encoding="utf-8")

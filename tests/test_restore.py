@@ -1,8 +1,10 @@
+import dask.array as da
 import numpy as np
 import pytest
 from skimage import data
 
 import restorex as rx
+import scenes
 from support import assert_same, each, printed_page, psnr, scene
 
 CLEAN = rx.to_uint8(scene())
@@ -68,11 +70,18 @@ def test_steps_replay(psf, where):
     assert_same(spelt, restored)
 
 
+def test_a_tone_among_lines_of_text_is_reported():
+    """The lines are periodic too, so nothing can be proved."""
+    findings = rx.diagnose(degraded(printed_page() * 0.8 + 25, TONE)).findings
+    assert [f.size for f in findings if f.fault == "periodic"] == [pytest.approx(15, rel=0.1)]
+
+
 def test_one_decision_serves_all_frames(rng):
-    sigmas = np.linspace(1.8, 3.6, 9)[:, np.newaxis, np.newaxis]
+    """Alone, the quieter frames would be left."""
+    sigmas = np.linspace(3.6, 5, 6)[:, np.newaxis, np.newaxis]
     frames = rng.normal(rx.arithmetic_mean_filter(scene(), 5), sigmas)
-    is_changed = (rx.restore(frames, axes=(1, 2)) != frames).mean(axis=(1, 2)) > 0.5
-    assert is_changed.all() or not is_changed.any()
+    assert_same(rx.restore(frames[0]), frames[0])
+    assert (rx.restore(frames, axes=(1, 2)) != frames).mean(axis=(1, 2)).min() > 0.9
 
 
 @each("name", ["camera", "coins", "moon", "page", "brick", "astronaut", "chelsea", "coffee"])
@@ -113,7 +122,6 @@ def test_plain_images_come_back(image):
     "noises",
     {
         "noise": [rx.GaussianNoise(sigma=15)],
-        "tone": [TONE],
         "impulses": [rx.ImpulseNoise(pepper=0.02, salt=0.02)],
     },
 )
@@ -188,7 +196,7 @@ def test_no_data_comes_back(fill):
 
 def test_a_void_is_pointed_out():
     image = np.where(np.indices(CLEAN.shape)[0] < 40, np.nan, CLEAN)
-    assert "nodata=nan" in str(rx.diagnose(image))
+    assert "rx.restore(image, nodata=float('nan'))" in str(rx.diagnose(image))
 
 
 @each("sigma", [1.5, 4])
@@ -218,3 +226,82 @@ def test_a_large_image_is_sampled_but_mended_everywhere():
     restored, info = rx.restore(image, return_info=True)
     assert info.diagnosis.peaks[0].u == pytest.approx(200.3, abs=0.3)
     assert restored[5, 9] < 130
+
+
+def test_skipped_stripes_stay_beside_a_tone(rng):
+    striped = scene() + rng.normal(0, 5, 256)
+    restored, info = rx.restore(
+        rx.add_noise(striped, TONE), skip=("stripes", "noise"), return_info=True
+    )
+    assert psnr(striped.clip(0, 255), restored) > 45
+    assert [remark.split()[0] for remark in info.diagnosis.left if "as asked" in remark] == [
+        "striped"
+    ]
+
+
+def test_strength_scales_the_smoothing_of_a_given_blur(rng):
+    blurred = rng.normal(rx.blur(scene(), PSF), 2)[:96, 60:160]
+    weak, usual, strong = (
+        np.abs(np.diff(rx.restore(blurred, PSF, strength=s))).mean() for s in (0.3, 1, 3)
+    )
+    assert weak > 1.1 * usual > 1.2 * strong
+
+
+def test_what_is_assumed_needs_no_proof():
+    lattice = scenes.lattice(np.random.default_rng(0))
+    left = rx.diagnose(lattice).findings
+    assert ("periodic", False) in [(finding.fault, finding.is_proved) for finding in left]
+    restored, info = rx.restore(lattice, assume="periodic", skip="noise", return_info=True)
+    assert restored.std() < 0.6 * lattice.std()
+    assert not any("periodic" in remark for remark in info.diagnosis.left)
+    with pytest.raises(ValueError, match="both skip and assume"):
+        rx.restore(lattice, skip="noise", assume=["stripes", "noise"])
+    with pytest.raises(ValueError, match="assume must be one of"):
+        rx.restore(lattice, assume="dust")
+
+
+def test_findings_are_records_whose_remedies_can_be_pasted():
+    noisy = np.dstack([degraded(CLEAN // 2 + 64, TONE, GAUSSIAN, IMPULSES)] * 3)
+    findings = rx.diagnose(noisy, channel_axis=-1).findings
+    assert [(f.fault, f.is_proved) for f in findings] == [
+        ("impulses", True),
+        ("periodic", True),
+        ("noise", True),
+    ]
+    assert [f.size for f in findings] == pytest.approx([0.2, 15, 25], rel=0.25)
+    image = noisy
+    for finding in findings:
+        image = eval(str(finding.remedy), {"rx": rx, "image": image})
+    assert_same(image, rx.restore(noisy, channel_axis=-1))
+
+
+def test_a_clean_photograph_gets_no_remarks():
+    assert rx.diagnose(data.camera()).left == ()
+
+
+def test_few_counts_are_left_unless_the_result_is_float(rng):
+    counts = rng.poisson(scene() / 400).astype("u2")
+    restored, info = rx.restore(counts, return_info=True)
+    assert_same(restored, counts)
+    assert "dtype='float32'" in info.diagnosis.left[0]
+    for wrap in (np.asarray, da.from_array):
+        smooth = np.asarray(rx.restore(wrap(counts), dtype="f4"))
+        assert smooth.dtype == np.float32
+        assert smooth.sum() == pytest.approx(counts.sum(), rel=0.01)
+        assert smooth.std() < counts.std() / 2
+
+
+@each("levels", [(1700, 2500, 2500, 1200), (900, 300, 500, 900)])
+def test_a_colour_mosaic_is_kept_and_named(rng, levels):
+    raw = rng.poisson(np.tile(np.reshape(levels, (2, 2)), (128, 128)) * (0.3 + scene() / 255))
+    restored, info = rx.restore(raw, return_info=True)
+    assert_same(restored, raw)
+    assert "mosaic" in info.diagnosis.left[0]
+
+
+def test_gaps_are_filled_without_taking_unproved_dots():
+    page = printed_page().astype(float)
+    page[100, 100] = np.nan
+    restored = rx.restore(page)
+    assert np.isfinite(restored).all()
+    assert np.count_nonzero(restored != page) == 1

@@ -7,7 +7,7 @@ from scipy import ndimage
 from skimage import data
 
 import restorex as rx
-from restorex._repair.stripe_search import find_stripes
+from restorex._repair.stripes.statistics import integrate
 from support import assert_same, each, outside_data, printed_page, random_image, read_grey, scene
 
 CLEAN = scene() * 0.7 + 40
@@ -20,7 +20,7 @@ def gain(before, after, clean=CLEAN):
 
 
 def certain(plane):
-    return [stripes.direction for stripes in find_stripes(plane, 1) if stripes.is_certain]
+    return [stripes.direction for stripes in rx.diagnose(plane).stripes if stripes.is_certain]
 
 
 @each("direction", ["rows", "columns"])
@@ -31,8 +31,56 @@ def test_offsets_are_found_and_subtracted(direction, scale):
     assert gain(STRIPED, turn(result) / scale) > 9
     assert [stripes.direction for stripes in info.removed] == [direction]
     assert info.removed[0].sigma / scale == pytest.approx(4, rel=0.15)
-    assert find_stripes(turn(STRIPED) * scale, 1)[0].sigma / scale == pytest.approx(4, rel=0.2)
+    assert rx.diagnose(turn(STRIPED) * scale).stripes[0].sigma / scale == pytest.approx(4, rel=0.2)
     assert_same(rx.remove_stripes(turn(STRIPED) * scale, direction=direction), result)
+
+
+def test_gains_are_corrected_over_bright_land_and_dark_water(rng):
+    clean = np.where(np.arange(256)[:, np.newaxis] < 150, 2000 + 8 * scene(), 100 + scene() / 9)
+    striped = clean * (1 + 0.03 * OFFSETS) + rng.normal(0, 2, 256)
+    result = rx.remove_stripes(striped)
+    for part in (np.s_[:150], np.s_[150:]):
+        assert gain(striped[part], result[part], clean[part]) > 6
+
+
+@each("rows", {"top": np.s_[:90], "middle": np.s_[20:120]})
+@each("height", [-25, 40])
+def test_a_line_that_is_off_for_part_of_its_length(rng, rows, height):
+    clean = rng.normal(CLEAN, 1)
+    broken = clean.copy()
+    broken[rows, 235] += height
+    result, info = rx.remove_stripes(broken, return_info=True)
+    assert gain(broken, result, clean) > 15
+    assert_same(result[~info.mask], broken[~info.mask])
+    assert not info.mask[130:].any()
+
+
+def test_the_soft_rings_of_a_sinogram(rng):
+    angles, places = np.linspace(0, 2 * np.pi, 300)[:, np.newaxis], np.arange(256) - 128
+    clean = sum(
+        np.sqrt(np.maximum(radius**2 - (places - reach * np.sin(angles + radius)) ** 2, 0))
+        for radius, reach in ((90, 20), (30, 60), (12, 70))
+    )
+    clean = rng.normal(clean, 3)
+    rings = ndimage.gaussian_filter1d(OFFSETS, 1.5) * 4
+    rings -= ndimage.median_filter(rings, 21)
+    result = rx.remove_stripes(clean + rings, direction="columns")
+    assert gain(clean + rings, result, clean) > 4
+
+
+@pytest.mark.kernel
+@given(st.integers(1, 3), st.integers(1, 30), st.integers(1, 3))
+def test_steps_are_integrated_by_least_squares(systems, count, terms):
+    rng = np.random.default_rng(0)
+    steps, roots = (
+        rng.normal(size=(systems, count, terms)),
+        rng.normal(size=(systems, count, terms, terms)),
+    )
+    weights, costs = roots @ roots.mT, 0.3 * np.eye(terms) + 0.1
+    found = integrate(steps, weights, costs)
+    pulls = np.einsum("snij,snj->sni", weights, np.diff(found, axis=1) - steps)
+    gradient = found @ costs - np.diff(pulls, axis=1, prepend=0, append=0)
+    np.testing.assert_allclose(gradient, 0, atol=1e-9)
 
 
 def test_both_directions_at_once():
@@ -88,18 +136,22 @@ def test_a_ruled_page_is_left():
 def test_the_lines_of_a_spectrum_are_not_taken_for_stripes(rng):
     lines = ndimage.gaussian_filter1d(rng.exponential(500, 256) * (rng.random(256) < 0.1), 1.5)
     spectrum = rng.normal(100 + lines + 2 * OFFSETS, 4, (200, 256))
-    result, info = rx.remove_stripes(spectrum, return_info=True)
-    assert_same(result, spectrum)
-    assert [(s.direction, s.is_certain) for s in info.left] == [("columns", False)]
+    assert_same(rx.restore(spectrum, skip="noise"), spectrum)
+    assert [(s.direction, s.is_certain) for s in rx.diagnose(spectrum).stripes] == [
+        ("columns", False)
+    ]
+    with pytest.warns(UserWarning, match="the scene's own lines"):
+        rx.remove_stripes(spectrum)
     assert "lines" not in [peak.kind for peak in rx.find_periodic_noise(spectrum)]
 
 
 @each("frequency", [(0, 12.3), (0.2, 77.4), (0.4, 30), (3, 100)])
 def test_slow_or_slanted_tones_are_left_to_the_tone_fit(frequency):
     tone = rx.PeriodicNoise(frequencies=[frequency], amplitude=20)
-    assert find_stripes(rx.add_noise(CLEAN, tone), 1) == []
+    assert certain(rx.add_noise(CLEAN, tone)) == []
 
 
+@pytest.mark.filterwarnings("ignore:much of what was levelled")
 @each("cycles", [64, 77.4, 100.5])
 def test_regular_offsets_are_fitted_closely(cycles):
     striped = rx.add_noise(CLEAN, rx.PeriodicNoise(frequencies=[(0, cycles)], amplitude=20))
@@ -140,6 +192,7 @@ def test_an_unknown_direction_is_refused():
         rx.remove_stripes(CLEAN, direction="vertical")
 
 
+@pytest.mark.filterwarnings("ignore:much of what")
 @settings(max_examples=120, derandomize=True, deadline=None)
 @given(
     st.integers(0, 2**32),
@@ -165,7 +218,8 @@ def test_any_image_keeps_its_type_and_its_gaps(seed, shape, dtype, levels, missi
 @each("number", range(1, 7))
 def test_thermal_frames(number):
     frame = read_grey(outside_data(f"stripes/infrared_{number}.png")).astype(float)
-    assert "columns" in certain(frame)
+    # A pattern that repeats every few columns is proved as a tone.
+    assert {"stripes", "periodic"} & {f.fault for f in rx.diagnose(frame).findings if f.is_proved}
     before, after = (np.diff(a.mean(axis=0), 2) for a in (frame, rx.remove_stripes(frame)))
     assert np.median(np.abs(after)) < 0.1 * np.median(np.abs(before))
 
@@ -175,10 +229,20 @@ def test_real_lines_and_streaks():
     mask = rx.remove_stripes(sinogram, return_info=True)[1].mask
     assert list(np.flatnonzero(mask.any(axis=0))) == [314, 346]
     sheet = read_grey(outside_data("stripes/light_sheet_before_after.jpg"))
-    assert [certain(half) for half in np.hsplit(sheet, 2)] == [["rows"], []]
+    before, after = (rx.diagnose(half).stripes for half in np.hsplit(sheet, 2))
+    assert (before[0].direction, before[0].is_certain) == ("rows", True)
+    assert not after
 
 
 def test_a_row_of_matches_is_not_striped():
     matches = read_grey(outside_data("clean/matches.tif"))
-    assert find_stripes(matches, 1) == []
+    assert certain(matches) == []
     assert rx.find_periodic_noise(matches) == []
+
+
+@each("case", [("sinogram_dendrite", 0.003), ("sinogram_wood", 0.003)])
+def test_real_sinograms_become_flat(case):
+    sinogram = rx.io.imread(outside_data(f"stripes/{case[0]}.tif"))
+    profile = rx.remove_stripes(sinogram).mean(axis=0)
+    assert rx.rmse(profile, ndimage.median_filter(profile, 21)) < case[1] * sinogram.std()
+    assert "stripes" in [finding.fault for finding in rx.diagnose(sinogram).findings]

@@ -91,5 +91,5 @@ def levels_and_files(image: Array) -> None:
 def mistakes(image: Array, psf: Array) -> None:
     """Strict mypy reports an ``ignore`` that was not needed."""
     rx.wiener_filter(image, psf, boundary="zero", return_info=True)  # type: ignore[call-overload]
-    rx.restore(image, dtype="float32")  # type: ignore[call-overload]
+    rx.restore(image, quality="best")  # type: ignore[call-overload]
     rx.median_filter(image, mode="periodic")  # type: ignore[arg-type]

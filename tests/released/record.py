@@ -102,7 +102,10 @@ def examples(version=rx.__version__):
     stripes = rx.Stripes("rows", 1.5, True)
     levels = np.array([1.5, 2.5])
     profile = rx.NoiseProfile(2.0, 0.5, 1.0, 0.75, (), ((0.0, 8.0),), ((1.0, 3.0),), ((0.5, 2.0),))
-    added = since((0, 2), 0.0625, (stripes,), profile, 1.75, ("a remark",))
+    finding = rx.Finding("stripes", 1.5, True, step)
+    added = since((0, 2), 0.0625, (stripes,), profile, 1.75, ("a remark",)) + since(
+        (0, 3), (finding,)
+    )
     diagnosis = rx.Diagnosis(2.5, 0.125, 0.25, [peak], 0.5, *added)
     instances = [
         rx.AdaptiveDispersionInfo(1.5, (0, 8, 4, 12)),
@@ -113,6 +116,7 @@ def examples(version=rx.__version__):
         diagnosis,
         rx.ErlangNoise(a=0.5, b=3),
         rx.ExponentialNoise(a=0.5),
+        finding,
         rx.GaussianNoise(sigma=2, mean=1),
         rx.GaussianNoiseInfo(levels),
         rx.ImpulseNoise(pepper=0.125, salt=0.25, low=1, high=254),
@@ -121,7 +125,7 @@ def examples(version=rx.__version__):
         rx.NoiseFit(rx.ExponentialNoise(a=0.5), 50.0, -0.25),
         profile,
         peak,
-        rx.OutlierInfo(np.eye(2, dtype=bool)),
+        rx.OutlierInfo(np.eye(2, dtype=bool), *since((0, 3), 2.25)),
         rx.PeriodicNoise(frequencies=[(3, 4.5)], amplitude=[2], phase=1),
         rx.PeriodicNoiseInfo((peak,)),
         rx.PoissonNoise(scale=2),

@@ -1,0 +1,112 @@
+"""Simulated scenes that have no fault, apart from the noise of any measurement.
+
+Each function draws one at random, from a generator.
+"""
+
+import numpy as np
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+import skies
+
+SIDE = 160
+
+
+def _smooth(rng, sigma, shape=(SIDE, SIDE)):
+    field = ndimage.gaussian_filter(rng.normal(size=shape), sigma)
+    return field / field.std()
+
+
+def _grey(values):
+    return np.rint(values).clip(0, 255).astype("u1")
+
+
+def text(rng):
+    """Sharp, soft or bilevel, with underlines, and perhaps a little tilted."""
+    page, size = Image.new("L", (SIDE, SIDE), 255), int(rng.integers(8, 22))
+    pen = ImageDraw.Draw(page)
+    for top in range(2, SIDE, int(size * rng.uniform(1.1, 2))):
+        pen.text((3, top), "".join(rng.choice(list("etaoinshrdlu.,  "), 50)), 0, font_size=size)
+        if rng.random() < 0.2:
+            pen.line((0, top + size + 1, rng.uniform(40, 2 * SIDE), top + size + 1), 0)
+    ink = np.asarray(page.rotate(rng.choice([0, 0, 0.7]), Image.BILINEAR, fillcolor=255), float)
+    if rng.random() < 0.25:
+        return _grey(255 * (ink > 140))
+    soft = ndimage.gaussian_filter(ink, rng.choice([0, 0.6, 1.2]))
+    return _grey(rng.normal(soft * 0.8 + 20, rng.choice([0, 1])))
+
+
+def lattice(rng):
+    """Atoms of uneven brightness, in a field that drifts a little."""
+    period, angle = rng.uniform(4, 16), rng.choice([0, rng.uniform(0, 1)])
+    y, x = np.indices((SIDE, SIDE)) + rng.uniform(0.1, 1) * np.array(
+        [_smooth(rng, 25), _smooth(rng, 25)]
+    )
+    turns = angle + np.arange(0, np.pi - 0.1, np.pi / rng.choice([2, 3]))
+    waves = np.mean(
+        [np.cos((y * np.sin(a) + x * np.cos(a)) * 2 * np.pi / period) for a in turns], axis=0
+    )
+    atoms = np.exp(2 * waves - 2) * (1 + 0.15 * _smooth(rng, period / 2))
+    return _grey(rng.normal(30 + 170 * atoms, 1))
+
+
+def texture(rng):
+    """Grain, fibres or cloth, whose strength varies as the light on a real surface does."""
+    grain = sum(
+        _smooth(rng, scale * rng.uniform(0.6, 2, 2)) * scale**0.5 for scale in (0.6, 1.5, 4)
+    )
+    weave = rng.choice([0, 1.5]) * np.sin(
+        np.arange(SIDE) * rng.uniform(0.5, 2) + 2 * _smooth(rng, 12)
+    )
+    return _grey(128 + 11 * (grain + weave) * np.exp(0.3 * _smooth(rng, 10)))
+
+
+def weave(rng):
+    """Canvas, or a screen, whose threads lie almost along the rows and columns of a picture."""
+    y, x = np.indices((SIDE, SIDE)) + 0.7 * np.array([_smooth(rng, 20), _smooth(rng, 20)])
+    tilt, turn = rng.uniform(0, 0.02), 2 * np.pi / rng.uniform(2.2, 7)
+    threads = np.sin(turn * (x + tilt * y)) + np.sin(turn * (y - tilt * x))
+    picture = 128 + 40 * _smooth(rng, 8)
+    return _grey(
+        rng.normal(picture + rng.uniform(3, 12) * threads * (1 + 0.3 * _smooth(rng, 5)), 1)
+    )
+
+
+def bars(rng):
+    """A barcode or a spectrum."""
+    line = np.repeat(rng.random(SIDE) < 0.4, rng.integers(1, 7, SIDE))[:SIDE]
+    line = ndimage.gaussian_filter1d(line.astype(float), rng.uniform(0.5, 1.2))
+    return _grey(rng.normal(40 + 160 * line, 1, (SIDE, SIDE)))
+
+
+def stars(rng):
+    if rng.random() < 0.3:
+        return skies.crowded_field(rng, SIDE, int(rng.integers(150, 600)))
+    return skies.star_field(rng, rng.uniform(1.3, 4), SIDE, int(rng.integers(1, 40)))[0]
+
+
+def photons(rng):
+    """Under one a pixel, counted or amplified."""
+    counts = rng.poisson(rng.uniform(0.03, 0.6) * np.exp(0.6 * _smooth(rng, 12)))
+    amplified = rng.gamma(counts + 1e-9, rng.uniform(30, 200)) + rng.normal(500, 10, counts.shape)
+    return (counts if rng.random() < 0.5 else np.rint(amplified)).astype("u2")
+
+
+def mosaic(rng):
+    red, green, blue = rng.uniform(0.3, 0.8), 1, rng.uniform(0.2, 0.7)
+    gains = np.roll([[red, green], [green, blue]], rng.integers(2), axis=1)
+    light = 1500 * np.exp(0.4 * _smooth(rng, rng.uniform(2, 12)))
+    return rng.poisson(light * np.tile(gains, (SIDE // 2, SIDE // 2))).astype("u2")
+
+
+def tiny(rng):
+    rows, cols = rng.integers(4, 40, 2)
+    return rng.choice([text, lattice, texture])(rng)[20 : 20 + rows, 20 : 20 + cols]
+
+
+KINDS = {
+    draw.__name__: draw
+    for draw in (text, lattice, texture, weave, bars, stars, photons, mosaic, tiny)
+}
+# Their noise is real, and to remove it is no false alarm.
+NOISY = ("stars", "photons")
