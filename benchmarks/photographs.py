@@ -51,6 +51,17 @@ def clean(*names: str) -> list[Array]:
     )
 
 
+def files(pattern: str) -> list[Path]:
+    """None without RESTOREX_TEST_DATA."""
+    folder = outside_folder()
+    return sorted(folder.glob(pattern)) if folder else []
+
+
+@cache
+def grey_photographs() -> list[Array]:
+    return [np.asarray(Image.open(path).convert("L"), float) for path in files("pictures/photo_*")]
+
+
 def _read(path: Path) -> Array:
     pixels = np.asarray(Image.open(path))
     return pixels[..., :3] if pixels.ndim == 3 else pixels

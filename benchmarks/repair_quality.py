@@ -1,162 +1,115 @@
-"""Measures `restore` and `remove_outliers`, with no parameter given by hand.
+"""`remove_outliers` beside astroscrappy, and `remove_stripes` beside algotom.
 
-The images are read from the folder that RESTOREX_TEST_DATA names; FITS files need astropy.
+restorex is given no parameter. Real images are read from the folder that RESTOREX_TEST_DATA names.
 """
 
-import io
+import warnings
 from collections.abc import Callable, Iterator
-from functools import cache, partial
-from importlib.util import find_spec
-from pathlib import Path
+from functools import partial
 
 import numpy as np
-from PIL import Image
+from algotom.prep.removal import remove_stripe_based_sorting
+from astroscrappy import detect_cosmics
+from scipy import ndimage
 
 import harness
 import photographs
 import restorex as rx
-from denoise_quality import CLEAN_HELD_OUT, CLEAN_TUNED, REAL, Pairs, psnr, score
 from harness import Case, Figure
 from inputs import Array
-from stripe_quality import stripe_cases
+from simulated import skies
 
-REAL_GOALS = {"CC": 36.2, "PolyU": 36.5, "confocal": 36.5}
-INSTRUMENTS = (
-    "sky/bolocam.fits",
-    "sky/gmos.fits",
-    "sky/spitzer.fits",
-    "sky/star_field.fits",
-    "microscope/bars_data.tif",
-    "microscope/beads_with_lut.tif",
-    "microscope/hela_cells.tif",
-    "microscope/time_lapse.tif",
-)
-HOT_SHARE, MOST_HOT = 0.002, 200
-Degrade = Callable[[Array, np.random.Generator], Array]
+Repair = Callable[[Array], Array]
+FIELDS = 4
 
 
-def restore(image: Array) -> Array:
-    return rx.restore(image, channel_axis=-1 if image.ndim == 3 else None)
+def astroscrappy(image: Array, objlim: float) -> Array:
+    """With the true gain, read noise and saturation."""
+    return detect_cosmics(
+        image, gain=1, readnoise=0, satlevel=65535, objlim=objlim, cleantype="medmask"
+    )[1]
 
 
-@cache
-def real_scores(pattern: str) -> Array:
-    """Each pair's PSNR before and after."""
-    pairs = (own[1:] for own in photographs.real_pairs(pattern))
-    return np.array([(psnr(mean, frame), psnr(mean, restore(frame))) for mean, frame in pairs])
+def sky_scores(repair: Repair, fwhm: float) -> tuple[float, float]:
+    """The percentages of hits over 10 sigma that go, and of stars whose flux stays within 2%."""
+    rng, found, kept = np.random.default_rng(0), [], []
+    for _ in range(FIELDS):
+        (clean, places), hits = skies.star_field(rng, fwhm), skies.rays(rng)
+        is_plain = hits > 10 * np.sqrt(clean)
+        left = repair(np.minimum(clean + hits, 65535)) - clean
+        found += list(left[is_plain] < 0.3 * hits[is_plain])
+        before, after = (ndimage.uniform_filter(a - 200, 5)[places] for a in (clean, repair(clean)))
+        kept += list(np.abs(after - before) < 0.02 * before)
+    return 100 * float(np.mean(found)), 100 * float(np.mean(kept))
 
 
-def real_mean(pattern: str) -> Figure:
-    before, after = real_scores(pattern).T
-    return Figure(float(after.mean()), f"{len(before)} at {before.mean():.2f} before")
+def sky(fwhm: float) -> Figure:
+    """The peer gets the contrast limit at which the lesser of its two scores is best."""
+    theirs = {
+        limit: sky_scores(partial(astroscrappy, objlim=limit), fwhm) for limit in (2, 5, 10, 20)
+    }
+    limit = max(theirs, key=lambda key: min(theirs[key]))
+    found, kept = sky_scores(rx.remove_outliers, fwhm)
+    detail = "{:.1f}% of {} stars kept; astroscrappy with objlim {}: {:.1f}% and {:.1f}%"
+    return Figure(found, detail.format(kept, 50 * FIELDS, limit, *theirs[limit]))
 
 
-def least_gain(pattern: str) -> Figure:
-    return Figure(float(np.diff(real_scores(pattern)).min()))
+def decibels(clean: Array, before: Array, after: Array) -> float:
+    return float(20 * np.log10(rx.rmse(clean, before) / max(rx.rmse(clean, after), 0.1)))
 
 
-@cache
-def clean_scores() -> list[float]:
-    return [psnr(own, restore(own)) for own in photographs.clean(*CLEAN_TUNED, *CLEAN_HELD_OUT)]
+def with_gains(clean: Array, rng: np.random.Generator) -> Array:
+    return clean * rng.normal(1, 0.03, clean.shape[1]) + rng.normal(0, 3, clean.shape[1])
 
 
-def random_impulses(share: float, clean: Array, rng: np.random.Generator) -> Array:
-    is_hit = rng.random(clean.shape) < share
-    return np.where(is_hit, rng.integers(0, 256, clean.shape), clean).astype(np.uint8)
+def with_offsets(clean: Array, rng: np.random.Generator) -> Array:
+    return clean + rng.normal(0, 50, clean.shape[1])
 
 
-def impulses_then_jpeg(clean: Array, rng: np.random.Generator) -> Array:
-    noisy = rx.add_noise(clean.astype(np.uint8), rx.ImpulseNoise(pepper=0.05, salt=0.05), rng=rng)
-    file = io.BytesIO()
-    Image.fromarray(noisy).save(file, "JPEG", quality=75)
-    return np.asarray(Image.open(file))
+def with_partial_lines(clean: Array, rng: np.random.Generator) -> Array:
+    striped = clean.copy()
+    for column in rng.choice(np.arange(5, clean.shape[1] - 5, 9), 8, replace=False):
+        top = rng.integers(len(clean) - 100)
+        striped[top : top + rng.integers(100, 300), column] += rng.choice([-400, 400])
+    return striped
 
 
-def over_best_median(degrade: Degrade) -> Figure:
-    pairs: Pairs = [
-        (clean, degrade(clean, np.random.default_rng(number)))
-        for number, clean in enumerate(photographs.set12())
-    ]
-    ours = score(pairs, restore).value
-    median, size = max(
-        (score(pairs, partial(rx.median_filter, size=n)).value, n) for n in (3, 5, 7)
+def stripes(spoil: Callable[[Array, np.random.Generator], Array]) -> Figure:
+    rng, scores = np.random.default_rng(0), []
+    repairs = (
+        partial(rx.remove_stripes, direction="columns"),
+        partial(remove_stripe_based_sorting, size=21),
     )
-    return Figure(ours - median, f"{ours:.2f}; median of size {size}: {median:.2f}")
+    for photograph in photographs.grey_photographs():
+        clean = (photograph / 255) ** 2.2 * 3000 + 50
+        striped = spoil(clean, rng)
+        scores.append([decibels(clean, striped, repair(striped)) for repair in repairs])
+    ours, theirs = np.mean(scores, axis=0)
+    return Figure(ours, f"{len(scores)} photographs; algotom's sorting: {theirs:.1f}")
 
 
-def planes_of(path: Path) -> list[Array]:
-    """Each channel; of a stack, those of the middle frame."""
-    if path.suffix == ".fits":
-        from astropy.io import fits
+def rings_left(image: Array) -> Figure:
+    def roughness(sinogram: Array) -> float:
+        profile = sinogram.mean(axis=0)
+        return rx.rmse(profile, ndimage.median_filter(profile, 21))
 
-        pixels = np.asarray(fits.getdata(path), np.float32)
-    else:
-        pixels = np.asarray(rx.io.imread(path), np.float32)
-    if pixels.shape[-1] != 3:
-        pixels = pixels[..., np.newaxis]
-    frames = pixels.reshape(-1, *pixels.shape[-3:])
-    return list(np.moveaxis(frames[len(frames) // 2], -1, 0))
-
-
-@cache
-def hot_pixels(path: Path) -> tuple[float, float]:
-    """The percentages of added ones that are found, and of other pixels that are touched."""
-    rng, found, touched = np.random.default_rng(0), [], []
-    for plane in planes_of(path):
-        known = np.flatnonzero(np.isfinite(plane))
-        places = rng.choice(known, min(MOST_HOT, int(HOT_SHARE * len(known))), replace=False)
-        sigma = rx.estimate_noise_sigma(plane, nodata=np.nan)
-        hot = plane.copy()
-        hot.flat[places] += sigma * rng.uniform(10, 60, len(places))
-        mask = rx.remove_outliers(hot, return_info=True)[1].mask
-        found.append(mask.flat[places].mean())
-        touched.append(mask.flat[np.setdiff1d(known, places)].mean())
-    return 100 * float(np.mean(found)), 100 * float(np.mean(touched))
-
-
-def hot_figure(path: Path, which: int) -> Figure:
-    return Figure(hot_pixels(path)[which])
-
-
-def sky_lines_kept(path: Path) -> Figure:
-    """A spectrum's emission lines run down its columns, like stripes."""
-    (plane,) = planes_of(path)
-    before, after = (np.median(own, axis=0).std() for own in (plane, restore(plane)))
-    return Figure(float(100 * after / before))
-
-
-def instrument_cases(folder: Path) -> Iterator[Case]:
-    for path in (folder / name for name in INSTRUMENTS):
-        if not path.exists() or (path.suffix == ".fits" and not find_spec("astropy")):
-            print(f"skipping {path.name}: it is missing, or astropy is")
-            continue
-        yield Case(f"{path.stem}: % of hot pixels found", partial(hot_figure, path, 0), 95)
-        yield Case(f"{path.stem}: % of others touched", partial(hot_figure, path, 1), at_most=0.05)
-        if path.stem == "gmos":
-            yield Case("gmos: % of the sky lines' contrast kept", partial(sky_lines_kept, path))
+    results = rx.remove_stripes(image), remove_stripe_based_sorting(image, 21)
+    ours, theirs = (100 * roughness(result) / roughness(image) for result in results)
+    return Figure(ours, f"algotom's sorting: {theirs:.0f}")
 
 
 def cases() -> Iterator[Case]:
-    for name, goal in REAL_GOALS.items():
-        if photographs.real_pairs(pattern := REAL[name][0]):
-            yield Case(f"{name}: restore", partial(real_mean, pattern), goal)
-            yield Case(f"{name}: least dB gained by restore", partial(least_gain, pattern), -0.2)
-    if photographs.clean(*CLEAN_TUNED):
-        yield Case("clean: restore, 60 at most", lambda: Figure(float(np.mean(clean_scores()))), 45)
-        yield Case("clean: restore, worst", lambda: Figure(min(clean_scores())), 36)
-    if photographs.set12():
-        for title, degrade, goal in (
-            ("20% random impulses", partial(random_impulses, 0.2), 2),
-            ("40% random impulses", partial(random_impulses, 0.4), 1.5),
-            ("10% salt and pepper, then JPEG 75", impulses_then_jpeg, 0),
-        ):
-            yield Case(
-                f"{title}: dB over the best median", partial(over_best_median, degrade), goal
-            )
-    if folder := photographs.outside_folder():
-        yield from instrument_cases(folder)
-    yield from stripe_cases()
+    for fwhm in (1.6, 2.2, 3.5):
+        yield Case(f"stars {fwhm} pixels wide: % of hits removed", partial(sky, fwhm), 95)
+    if photographs.grey_photographs():
+        yield Case("column gains: dB gained", partial(stripes, with_gains), 7)
+        yield Case("column offsets: dB gained", partial(stripes, with_offsets), 7)
+        yield Case("partial lines: dB gained", partial(stripes, with_partial_lines))
+    for path in photographs.files("stripes/sinogram*"):
+        image = np.asarray(rx.io.imread(path), np.float32)
+        yield Case(f"{path.stem}: % of the rings left", partial(rings_left, image))
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     harness.main("repair_quality", __doc__, cases())

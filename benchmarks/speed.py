@@ -10,6 +10,7 @@ import denoise_speed
 import harness
 import lab_speed
 import median_speed
+import repair_speed
 import restoration_speed
 import scaling
 import shape_speed
@@ -19,7 +20,7 @@ if __name__ == "__main__":
     parts = [median_speed, shape_speed, window_speed, restoration_speed, denoise_speed]
     cap = os.environ.get("RESTOREX_SIMD")
     if not cap:
-        parts += [lab_speed, scaling]
+        parts += [repair_speed, lab_speed, scaling]
     harness.main(
         f"speed_{cap}" if cap else "speed", __doc__, chain(*(part.cases() for part in parts))
     )

@@ -1,0 +1,8 @@
+"""The simulated scenes that the tests use, for the benchmarks."""
+
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import scenes as scenes
+import skies as skies
