@@ -6,7 +6,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
+#include <memory>
 #include <vector>
 
 #include "runtime/parallel.hpp"
@@ -46,11 +48,8 @@ class Search {
   Search(const OutlierSearch& task, const Options& options)
       : task_(task),
         options_(options),
-        bounds_(std::size_t(task.rows * task.cols)),
-        states_(bounds_.size(), unjudged) {
-    std::transform(task.values, task.values + bounds_.size(), bounds_.begin(),
-                   [&](float value) { return task.sign * value; });
-  }
+        states_(std::size_t(task.rows * task.cols), unjudged),
+        bounds_(new float[states_.size()]) {}
 
   void run(std::uint8_t* is_outlier) {
     std::vector<Pixel> pixels = standing_out(task_.significance);
@@ -58,7 +57,10 @@ class Search {
     judge(pixels, [&](Pixel p) { return is_point(p) ? background(p) : unbounded; });
     if (task_.sign > 0) {
       for (int round = 0; round < most_rounds; ++round) {
-        if (!judge(pixels, [&](Pixel p) { return bound(p); })) break;
+        const auto limit = [&](Pixel p) {
+          return round == 0 || has_outlier_beside(p) ? bound(p) : unbounded;
+        };
+        if (!judge(pixels, limit)) break;
       }
       pixels = standing_out(task_.fringe);
       for (int ring = 0; ring < most_rounds; ++ring) {
@@ -80,7 +82,12 @@ class Search {
   float value(Pixel p) const {
     return is_inside(p) ? task_.sign * task_.values[place(p)] : missing;
   }
-  float current(Pixel p) const { return is_inside(p) ? bounds_[place(p)] : missing; }
+  bool is_judged(Pixel p) const { return is_inside(p) && states_[place(p)] == outlier; }
+  bool has_outlier_beside(Pixel p) const {
+    return std::any_of(std::begin(sides), std::end(sides),
+                       [&](Step side) { return is_judged(moved(p, side)); });
+  }
+  float current(Pixel p) const { return is_judged(p) ? bounds_[place(p)] : value(p); }
   float background(Pixel p) const { return task_.sign * task_.background[place(p)]; }
   bool is_saturated(Pixel p) const { return value(p) >= task_.sign * task_.saturation; }
   const float* noise_row(Index y) const {
@@ -98,18 +105,25 @@ class Search {
   std::vector<Pixel> standing_out(float sigmas) const {
     constexpr Index band = 64;
     std::vector<std::vector<Pixel>> found(std::size_t(ceil_div(task_.rows, band)));
-    const int threads = threads_for(double(bounds_.size()), options_);
+    const int threads = threads_for(double(states_.size()), options_);
     parallel_for(Index(found.size()), threads, options_, [&](Index part, Worker&) {
       std::vector<float> limits(std::size_t(task_.cols));
+      std::vector<char> flags(limits.size());
       const Index top = part * band;
       for (Index y = top; y < std::min(task_.rows, top + band); ++y) {
         for (Index x = 0; (y == top || y % task_.cell_side == 0) && x < task_.cols; ++x)
           limits[std::size_t(x)] = sigmas * noise_row(y)[x / task_.cell_side];
         const float *const row = task_.values + y * task_.cols,
                            sign = task_.sign, *const level = task_.background + y * task_.cols;
-        for (Index x = 0; x < task_.cols; ++x) {
-          if (sign * (row[x] - level[x]) > limits[std::size_t(x)])
-            found[std::size_t(part)].push_back({y, x});
+        const float* const limit = limits.data();
+        char* const first = flags.data();
+        const Index cols = task_.cols;
+        for (Index x = 0; x < cols; ++x) first[x] = sign * (row[x] - level[x]) > limit[x];
+        for (Index x = 0; x < cols; ++x) {
+          const void* const next = std::memchr(first + x, 1, std::size_t(cols - x));
+          if (!next) break;
+          x = static_cast<const char*>(next) - first;
+          found[std::size_t(part)].push_back({y, x});
         }
       }
     });
@@ -133,7 +147,7 @@ class Search {
                  });
     bool has_changed = false;
     for (std::size_t i = 0; i < pixels.size(); ++i) {
-      if (!(limits[i] < bounds_[place(pixels[i])])) continue;
+      if (!(limits[i] < current(pixels[i]))) continue;
       bounds_[place(pixels[i])] = limits[i];
       states_[place(pixels[i])] = outlier;
       has_changed = true;
@@ -206,8 +220,7 @@ class Search {
 
   bool is_fringe(Pixel p) const {
     bool touches = false;
-    for_each_neighbour(
-        p, [&](Pixel other) { touches |= is_inside(other) && states_[place(other)] == outlier; });
+    for_each_neighbour(p, [&](Pixel other) { touches |= is_judged(other); });
     return touches && wings(p) < fringe_allowance * task_.point_ratio;
   }
 
@@ -215,7 +228,7 @@ class Search {
   // pixel of it obeys the optics, and is then spared with all that touches it.
   void spare_saturated_sources(const std::vector<Pixel>& pixels) {
     std::vector<Pixel> open;
-    std::vector<bool> is_reached(bounds_.size());
+    std::vector<bool> is_reached(states_.size());
     const auto reach_out = [&](Pixel p) {
       if (!is_saturated(p) || is_reached[place(p)]) return;
       is_reached[place(p)] = true;
@@ -244,8 +257,8 @@ class Search {
 
   const OutlierSearch& task_;
   const Options& options_;
-  std::vector<float> bounds_;
   std::vector<State> states_;
+  const std::unique_ptr<float[]> bounds_;  // Set only for outliers.
 };
 
 }  // namespace

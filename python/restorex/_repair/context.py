@@ -67,7 +67,8 @@ class Context:
 
     def scaled(self, pixels: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
-            values = pixels.astype(np.float32 if pixels.dtype.itemsize <= 2 else float)
+            fits = pixels.itemsize <= 2 or (pixels.dtype.char == "f" and 1e-20 < self.unit < 1e20)
+            values = pixels.astype(np.float32 if fits else float)
             values -= self.offset
             values /= self.unit
         return np.asarray(np.clip(values, -_LARGEST_VALUE, _LARGEST_VALUE, out=values), np.float32)

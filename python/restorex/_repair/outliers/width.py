@@ -17,7 +17,7 @@ from ..context import BACKGROUND_SIDE, CELL_SIDE, Context, bands
 _USUAL_FWHM, _LEAST_FWHM = 1.7, 1.05
 # In sigmas: the least height of a crest whose ratio can be read, and of a rise in their numbers.
 _CREST_HEIGHT, _RISE = 12.0, 2.5
-_MOST_CRESTS = 20_000
+_MOST_CRESTS = 10_000
 _FWHM_PER_SIGMA = math.sqrt(8 * math.log(2))
 
 
@@ -39,7 +39,8 @@ def find_crests(context: Context) -> Crests:
     for band in bands(context.plane.shape):
         excess = np.abs(context.values[band] - context.background[band])
         noise = context.noise[band.start // CELL_SIDE : -(-band.stop // CELL_SIDE)]
-        limits = context.per_pixel(_CREST_HEIGHT * noise)[: len(excess)]
+        limits = (_CREST_HEIGHT * noise).repeat(CELL_SIDE, axis=1).repeat(CELL_SIDE, axis=0)
+        limits = limits[: len(excess), : excess.shape[1]]
         found.append(np.flatnonzero(excess > limits) + band.start * excess.shape[1])
     flat = np.concatenate(found)
     rows, cols = np.divmod(flat[:: 1 + len(flat) // _MOST_CRESTS], context.plane.shape[1])
