@@ -10,6 +10,10 @@ namespace {
 
 // Up to this many terms one pass is faster than two.
 constexpr int most_terms = 7;
+// Enough for a side of max_window_pixels.
+constexpr int most_levels = 13;
+// In bytes. For shorter rows, finding their address costs more than waiting for them.
+constexpr Index shortest_prefetched_row = 512;
 
 // Combines each `height` consecutive rows of a stream that starts at position `first`.
 class Slider {
@@ -76,23 +80,23 @@ class Across {
   Across(const Tile& tile, const Reduction& reduction)
       : tile_(tile),
         reduction_(reduction),
-        levels_(tile, reduction, level_count(tile.window.cols)) {}
+        levels_(tile, reduction, reduction.can_overlap ? 1 : level_count(tile.window.cols)) {}
 
   // Into `result`, if that is given.
   const char* reduce(const char* columns, char* result) const {
     const Index cols = tile_.window.cols, pixel_bytes = tile_.step * reduction_.element_bytes;
     if (cols == 1 && !result) return columns;
-    const char* runs[9] = {columns};
-    const char* terms[most_terms + 3 * 8];
+    const char* runs[most_levels] = {columns};
+    const char* terms[most_terms + 3 * most_levels];
     Index span = 1;
     int level = 0;
     for (; ceil_div(cols, span) > most_terms; span *= 4, ++level) {
       for (int i = 0; i < 4; ++i) terms[i] = runs[level] + i * span * pixel_bytes;
-      reduction_.combine(reduction_, levels_[level], terms, 4,
+      reduction_.combine(reduction_, row_for(level), terms, 4,
                          tile_.padded_width - (4 * span - 1) * tile_.step);
-      runs[level + 1] = levels_[level];
+      runs[level + 1] = row_for(level);
     }
-    if (!result) result = levels_[level];
+    if (!result) result = row_for(level);
     int count = 0;
     for (Index covered = 0; covered < cols; covered += span) {
       if (reduction_.can_overlap) {
@@ -107,6 +111,9 @@ class Across {
   }
 
  private:
+  // Runs that may overlap need only the last level, so each overwrites the one before.
+  char* row_for(int level) const { return levels_[reduction_.can_overlap ? 0 : level]; }
+
   static int level_count(Index cols) {
     int count = 1;
     for (Index span = 1; ceil_div(cols, span) > most_terms; span *= 4) ++count;
@@ -137,8 +144,9 @@ void reduce_boxes(const Tile& tile, const Reduction& reduction, const RowStream&
         stream.lift(stream.context, line++, spare[0]);
         combine(reduction, down.input(), {down.input(), spare[0]}, tile.padded_width);
       }
-      fetch_next(reduction, tile.line_span(line),
-                 tile.out_span(y < 0 ? y : (plane - window.depth + 1) * tile.rows + y));
+      if (tile.width * reduction.element_bytes >= shortest_prefetched_row)
+        fetch_next(reduction, tile.line_span(line),
+                   tile.out_span(y < 0 ? y : (plane - window.depth + 1) * tile.rows + y));
       const char* const columns = down.push(spare[0]);
       if (!columns) continue;
       if (window.depth == 1) {

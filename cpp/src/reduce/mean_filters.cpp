@@ -23,7 +23,8 @@ ReductionCost nonlinear_cost(PixelType type, Index sums) {
 
 void nd::arithmetic_mean_filter(const ConstArrayView& in, const ArrayView& out,
                                 const Footprint& footprint, const FilterOptions& options) {
-  const Call call(in, out, footprint, options, Result::averaged);
+  Call call(in, out, footprint, options, Result::averaged);
+  call.is_order_free = !is_float(in.type);
   const bool is_plain = in.type == out.type && in.type != PixelType::float64 &&
                         !(call.omits_nans && is_float(in.type));
   const Index bytes = 2 * bytes_of(in.type);

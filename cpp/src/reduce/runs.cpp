@@ -26,7 +26,7 @@ class GrowingRuns {
 
   const char* of_length(Index length) {
     if (length == length_) return current_;
-    const char* terms[17] = {current_};
+    const char* terms[26] = {current_};
     int count = 1;
     if (reduction_.can_overlap && length <= 2 * length_) {
       terms[count++] = shifted(current_, length - length_);

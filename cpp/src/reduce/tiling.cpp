@@ -26,6 +26,7 @@ Tiling tiling_for(const Window& window, ReductionCost cost) {
     tiling.nanoseconds_per_pixel += 0.02 * double(window.runs.count * cost.bytes_per_value);
   }
   if (window.depth > 1) {
+    tiling.nanoseconds_per_pixel *= 3;
     tiling.min_cols = std::max<Index>(64, 2 * window.cols);
     tiling.width = std::max<Index>(tiling.min_cols, 2048 / cost.bytes_per_value);
     const Index row_bytes = window.depth * tiling.width * cost.bytes_per_value;

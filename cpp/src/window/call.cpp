@@ -17,9 +17,10 @@ Call::Call(const nd::ConstArrayView& source, const nd::ArrayView& target,
       result(kind),
       axes(source.shape.size()),
       omits_nans(given.nan_policy == NanPolicy::omit),
+      is_order_free(kind == Result::picked),
       options{Border::reflect, given.cval, given.threads, given.should_cancel} {
   check_arrays(source, target, kind);
-  window_pixels = checked_window_pixels(footprint, axes.size());
+  window_pixels = checked_window_pixels(footprint, axes.size(), kind);
   check_options(given, axes.size());
   Index box_pixels = 1;
   for (std::size_t i = axes.size(); i-- > 0; box_pixels *= footprint.shape[i]) {
@@ -27,6 +28,7 @@ Call::Call(const nd::ConstArrayView& source, const nd::ArrayView& target,
                 shift = footprint.origin.empty() ? 0 : footprint.origin[i];
     axes[i] = {source.shape[i],  source.strides[i], target.strides[i], side,
                side / 2 + shift, box_pixels};
+    axes[i].number = i;
     if (!given.borders.empty()) axes[i].border = given.borders[given.borders.size() > 1 ? i : 0];
   }
   if (window_pixels < box_pixels) mask = footprint.mask.data();

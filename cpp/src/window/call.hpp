@@ -16,6 +16,7 @@ struct Axis {
   Index side = 1, before = 0;  // The window starts `before` pixels ahead of its own.
   Index mask_stride = 0;
   Border border = Border::reflect;
+  std::size_t number = 0;  // Among the array's axes.
 };
 
 struct Call {
@@ -31,6 +32,8 @@ struct Call {
   const std::uint8_t* mask = nullptr;  // Null for a box.
   Index window_pixels;
   bool omits_nans;
+  // Whether the result is the same in whatever order a window's pixels are taken.
+  bool is_order_free;
   // Whether the kernel must know each pixel's index along the first axis, as Tile::first_channel.
   bool has_channel_values = false;
   Options options;  // Its border is not used.

@@ -105,25 +105,26 @@ void check_cval(double cval, PixelType type) {
   with_pixel_type(type, [&](auto pixel) { check_cval_as<decltype(pixel)>(cval); });
 }
 
-Index checked_box_pixels(const std::vector<Index>& shape) {
+Index checked_box_pixels(const std::vector<Index>& shape, Index longest) {
   Index pixels = 1;
   for (const Index side : shape) {
-    if (side < 1 || side > max_window_side || side > max_window_pixels / pixels) {
-      refuse("size must be from 1 to the limit of ", max_window_side, " a side and ",
-             max_window_pixels, " pixels, got ", text_of(shape));
+    if (side < 1 || side > longest || side > max_window_pixels / pixels) {
+      refuse("size must be from 1 to the limit of ", longest, " a side and ", max_window_pixels,
+             " pixels, got ", text_of(shape));
     }
     pixels *= side;
   }
   return pixels;
 }
 
-Index checked_window_pixels(const nd::Footprint& footprint, std::size_t axes) {
+Index checked_window_pixels(const nd::Footprint& footprint, std::size_t axes, Result result) {
   const auto& [shape, mask, origin] = footprint;
   if (shape.size() != axes) {
     refuse("the footprint must have the array's ", axes, " axes, got ", shape.size(),
            "; give it a side of 1 along those that are not filtered");
   }
-  const Index box_pixels = checked_box_pixels(shape);
+  const Index box_pixels =
+      checked_box_pixels(shape, result == Result::picked ? max_window_pixels : max_window_side);
   if (!origin.empty() && origin.size() != axes) {
     refuse("origin must be empty or have an entry for each of ", axes, " axes, got ",
            origin.size());

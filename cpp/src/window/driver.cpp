@@ -17,6 +17,8 @@ namespace {
 // With columns far apart every pixel of a row is in its own cache line; these must stay cached
 // until the following rows have used them.
 constexpr Index most_scattered_cols = 128;
+// To copy a pixel of such a row.
+constexpr double scattered_nanoseconds = 1;
 
 // Equal tiles no larger than the kernel asked for, and enough of them for every thread.
 struct Grid {
@@ -156,7 +158,12 @@ void run_disjoint(const Call& call, const Geometry& geometry, const Tiling& tili
                   const Kernel& kernel) {
   double pixels = 1;
   for (const Axis& axis : call.axes) pixels *= double(axis.length);
-  const int threads = threads_for(pixels * tiling.nanoseconds_per_pixel, call.options);
+  const Index step = geometry.channel.length;
+  const bool gathers = geometry.col.in_stride != step * bytes_of(call.type),
+             scatters = geometry.col.out_stride != step * bytes_of(call.out_type);
+  const double copying =
+      scattered_nanoseconds * double(gathers * geometry.window.layers + scatters);
+  const int threads = threads_for(pixels * (tiling.nanoseconds_per_pixel + copying), call.options);
   const Grid grid(geometry, tiling, threads);
   parallel_for(grid.count(), threads, call.options, [&](Index task, Worker& worker) {
     run_task(call, geometry, tiling, grid, task, worker, kernel);

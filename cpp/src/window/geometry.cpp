@@ -13,6 +13,9 @@ namespace {
 // Beyond this a tile of interleaved channels would no longer fit the cache.
 constexpr Index most_interleaved_channels = 32;
 
+// A shorter row costs more to set up than to filter.
+constexpr Index shortest_row = 32;
+
 using Axes = std::vector<Axis>;
 
 bool is_windowed(const Axis& axis) { return axis.side > 1; }
@@ -38,13 +41,50 @@ void lay_long_side_along_rows(Axes& axes) {
   if (longest->side > much_longer * last->side) std::rotate(longest, longest + 1, axes.end());
 }
 
+// Neighbours without a window become one axis where their strides allow.
+void merge_batch_axes(Axes& axes) {
+  for (std::size_t i = axes.size() - 1; i > 0; --i) {
+    const Axis outer = axes[i - 1];
+    Axis& inner = axes[i];
+    if (is_windowed(outer) || is_windowed(inner) ||
+        outer.in_stride != inner.length * inner.in_stride ||
+        outer.out_stride != inner.length * inner.out_stride) {
+      continue;
+    }
+    inner.length *= outer.length;
+    axes.erase(axes.begin() + Index(i - 1));
+  }
+}
+
+bool is_interleaved(const Axis& channel, const Axis& col, const Call& call) {
+  const Index in_bytes = bytes_of(call.type), out_bytes = bytes_of(call.out_type);
+  return !is_windowed(channel) && channel.length > 1 &&
+         channel.length <= most_interleaved_channels && channel.in_stride == in_bytes &&
+         col.in_stride == channel.length * in_bytes && channel.out_stride == out_bytes &&
+         col.out_stride == channel.length * out_bytes;
+}
+
+// If rows along the last windowed axis would be short: the length that another axis must have to
+// take its place. Otherwise 0.
+Index longer_row(const Axes& axes, const Call& call) {
+  const auto last = std::find_if(axes.rbegin(), axes.rend(), is_windowed);
+  if (last == axes.rend() || last->side > max_window_side) return 0;
+  const Index width =
+      last->length * (is_interleaved(axes.back(), *last, call) ? axes.back().length : 1);
+  Index longest = 0;
+  for (const Axis& axis : axes) longest = std::max(longest, axis.length);
+  return width < shortest_row && longest >= 2 * width
+             ? std::max(2 * width, std::min(longest, shortest_row))
+             : 0;
+}
+
 // Whether a window along one axis should run down the rows, with a later axis across the vectors.
-bool runs_down(const Axes& axes, Result result) {
+bool runs_down(const Axes& axes, bool is_order_free) {
   if (std::count_if(axes.begin(), axes.end(), is_windowed) != 1) return false;
   const auto windowed = std::find_if(axes.begin(), axes.end(), is_windowed);
   if (windowed + 1 == axes.end()) return false;
   // The two ways round sums differently, so there the lengths, which tiling changes, have no say.
-  return result == Result::averaged || axes.back().length > most_interleaved_channels ||
+  return !is_order_free || axes.back().length > most_interleaved_channels ||
          (windowed + 2 < axes.end() && axes.end()[-2].length > most_interleaved_channels);
 }
 
@@ -68,22 +108,27 @@ Geometry::Geometry(const Call& call, Style style) {
   find_runs();
 }
 
-// The order of a sum follows the parts, so for averages only the order of the axes decides them,
-// and any memory layout gives the same bits.
+// The order of a sum follows the parts, so for rounded sums only the order of the axes decides
+// them, and any memory layout gives the same bits.
 void Geometry::assign_axes(const Call& call, Style style) {
   Axes axes = call.axes;
   const std::size_t first = call.has_channel_values;
-  if (call.result == Result::picked && !call.has_channel_values) {
+  const bool is_free = call.is_order_free && !call.has_channel_values;
+  const auto is_huge = [](const Axis& axis) { return axis.side > max_window_side; };
+  if (is_free) {
     sort_by_stride(axes);
-    if (call.mask) lay_long_side_along_rows(axes);
+    merge_batch_axes(axes);
+    if (call.mask || std::any_of(axes.begin(), axes.end(), is_huge)) lay_long_side_along_rows(axes);
   }
   const auto any = [](const Axis&) { return true; };
   const auto is_long = [](const Axis& axis) { return axis.length > most_interleaved_channels; };
   const bool has_window = std::any_of(axes.begin(), axes.end(), is_windowed);
-  if (!has_window || runs_down(axes, call.result)) {
+  if (const Index least = is_free ? longer_row(axes, call) : 0) {
+    col = take_last(axes, first, [=](const Axis& axis) { return axis.length >= least; });
     row = take_last(axes, first, is_windowed);
-    const bool has_long =
-        call.result == Result::picked && std::any_of(axes.begin(), axes.end(), is_long);
+  } else if (!has_window || runs_down(axes, call.is_order_free)) {
+    row = take_last(axes, first, is_windowed);
+    const bool has_long = call.is_order_free && std::any_of(axes.begin(), axes.end(), is_long);
     col = has_long ? take_last(axes, first, is_long) : take_last(axes, first, any);
   } else {
     col = take_last(axes, first, is_windowed);
@@ -92,14 +137,9 @@ void Geometry::assign_axes(const Call& call, Style style) {
   if (style == transposed) std::swap(row, col);
   if (style == separable && !call.mask) plane = take_last(axes, first, is_windowed);
 
-  const auto is_interleaved = [&](const Axis& axis) {
-    const Index in_bytes = bytes_of(call.type), out_bytes = bytes_of(call.out_type);
-    return !is_windowed(axis) && axis.length > 1 && axis.length <= most_interleaved_channels &&
-           axis.in_stride == in_bytes && col.in_stride == axis.length * in_bytes &&
-           axis.out_stride == out_bytes && col.out_stride == axis.length * out_bytes &&
-           (!call.has_channel_values || &axis == &axes.front());
-  };
-  channel = take_last(axes, 0, is_interleaved);
+  channel = take_last(axes, 0, [&](const Axis& axis) {
+    return is_interleaved(axis, col, call) && (!call.has_channel_values || &axis == &axes.front());
+  });
   if (row.side == 1 && row.length == 1) {
     row = take_last(axes, channel.length > 1 ? 0 : first,
                     [](const Axis& axis) { return !is_windowed(axis) && axis.length > 1; });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "simd/compiler.hpp"
 #include "simd/pixel_types.hpp"
 #include "simd/prefetch.hpp"
 #include "window/borders.hpp"
@@ -12,6 +13,9 @@ namespace restorex::detail {
 namespace {
 
 constexpr Index lines_ahead = 8, longest_prefetched_row = 1536;
+
+// For a tile's lines. Many CPUs divide 32 bits three times as fast as 64.
+Index quotient(Index count, Index unit) { return std::uint32_t(count) / std::uint32_t(unit); }
 
 }  // namespace
 
@@ -28,8 +32,9 @@ void Tile::read_own(Index y, void* pixels) const {
 const void* const* Tile::lines() const { return source->lines(); }
 
 char* Tile::out_row(Index y) const {
-  return y < rows ? out + y * out_stride
-                  : out + y / rows * out_plane_stride + y % rows * out_stride;
+  if (y < rows) return out + y * out_stride;
+  const Index plane = quotient(y, rows);
+  return out + plane * out_plane_stride + (y - plane * rows) * out_stride;
 }
 
 Span Tile::line_span(Index line) const { return source->span_of(line); }
@@ -47,8 +52,13 @@ void copy_pixels(PixelType type, const char* from, Index from_stride, char* to, 
       std::memcpy(to, from, static_cast<std::size_t>(count * bytes));
       return;
     }
-    for (Index x = 0; x < count; ++x)
-      std::memcpy(to + x * to_stride, from + x * from_stride, bytes);
+    // Copies of the captures, which the stores could otherwise alias.
+    const Index from_step = from_stride, to_step = to_stride;
+    const char* source = from;
+    char* target = to;
+    RESTOREX_UNROLL_8
+    for (Index left = count; left > 0; --left, source += from_step, target += to_step)
+      std::memcpy(target, source, bytes);
   });
 }
 
@@ -81,12 +91,13 @@ const char* TileSource::address_of(Index line) const {
   const Axis &down = geometry_.row, &deep = geometry_.plane;
   Index plane = 0, layer = 0;
   if (line >= tile_.padded_lines) {
-    plane = line / tile_.padded_lines;
-    line %= tile_.padded_lines;
+    plane = quotient(line, tile_.padded_lines);
+    line -= plane * tile_.padded_lines;
   }
   if (tile_.window.layers > 1) {
-    layer = line % tile_.window.layers;
-    line /= tile_.window.layers;
+    const Index row = quotient(line, tile_.window.layers);
+    layer = line - row * tile_.window.layers;
+    line = row;
   }
   const Index z = source_index(tile_.first_plane - deep.before + plane, deep.length, deep.border);
   const Index y = source_index(tile_.first_row - down.before + line, down.length, down.border);
