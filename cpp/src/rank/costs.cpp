@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "rank/disk.hpp"
 #include "runtime/dispatch.hpp"
 #include "simd/pixel_types.hpp"
 
@@ -40,6 +41,8 @@ constexpr double stores_per_window_pixel = 1.8, compiled_share = 0.5;
 // How much slower the search is where coordinates do not fit a byte, where the window is no box,
 // and where that window's lines are too many to be looked up by a shuffle.
 constexpr double wide_factor = 2.5, footprint_factor = 1.8, many_lines_factor = 2.5;
+// And where it is a disk, whose members are found by their distance.
+constexpr double disk_factor = 1.3;
 // Sorting slows down by its own cost for each this many pixels, until the cache no longer helps.
 constexpr double cached_pixels = 500e3, most_cache_penalty = 3;
 // For the ranges of a footprint's places.
@@ -70,7 +73,7 @@ struct Shape {
 };
 
 // A larger tile sorts fewer margins, but spreads a window's pixels over more groups of places.
-double pivots_cost(const Task& task, const Shape& tile, double outline) {
+double pivots_cost(const Task& task, const Shape& tile, double outline, bool is_disk) {
   const Window& window = task.geometry.window;
   const bool is_compact = std::max(tile.padded_rows, tile.padded_cols) <= largest_compact_side &&
                           tile.pixels <= double(most_compact_pixels);
@@ -79,7 +82,9 @@ double pivots_cost(const Task& task, const Shape& tile, double outline) {
       costs().outline_vector * outline * double(ceil_div(tile.cols, lanes)) / double(tile.cols);
   const double first_row = 2 * double(window.runs.count) / double(tile.rows);
   double factor = is_compact ? 1 : wide_factor;
-  if (!window.is_box) {
+  if (is_disk && is_compact) {
+    factor *= disk_factor;
+  } else if (!window.is_box) {
     const double sheets = double(window.most_runs_in_line);
     if (4 * sheets * tile.pixels > most_range_bytes) return not_applicable.nanoseconds_per_pixel;
     const bool is_shuffled = is_compact && tile.padded_rows * window.layers <= 256;
@@ -94,6 +99,9 @@ double pivots_cost(const Task& task, const Shape& tile, double outline) {
 double with_first_row(const Task& task) {
   return 1 + first_row_counts / double(std::max<Index>(1, task.geometry.row.length));
 }
+
+// Its coordinates and counts do not fit 16 bits.
+bool is_huge(const Window& window) { return std::max(window.rows, window.cols) > max_window_side; }
 
 bool is_8_bit_box(const Task& task) {
   return task.type == PixelType::uint8 && task.geometry.window.is_box;
@@ -137,7 +145,7 @@ Tiling bands_tiling(const Task& task) {
 
 Tiling histogram_tiling(const Task& task) {
   const Window& window = task.geometry.window;
-  if (!is_8_bit_box(task)) return not_applicable;
+  if (!is_8_bit_box(task) || is_huge(window)) return not_applicable;
   const Index rows = std::clamp<Index>(round_up(4 * window.rows, 8), 256, 2048),
               cols = std::max<Index>(512, 2 * window.cols);
   const Shape tile(task, rows, cols);
@@ -148,6 +156,8 @@ Tiling histogram_tiling(const Task& task) {
 
 Tiling pivots_tiling(const Task& task) {
   const Window& window = task.geometry.window;
+  if (is_huge(window)) return not_applicable;
+  const bool is_disk = instruction_set() > 0 && squared_radius(window) >= 0;
   double outline = 0;
   for (const Run& run : window.entering) outline += run.length;
   // The largest square tile that is still compact.
@@ -159,7 +169,7 @@ Tiling pivots_tiling(const Task& task) {
     for (const Index cols : {Index{32}, Index{64}, Index{128}, side + 1 - window.cols, Index{256},
                              Index{512}, Index{1024}}) {
       if (rows < 1 || cols < 1) continue;
-      const double cost = pivots_cost(task, {task, rows, cols}, outline);
+      const double cost = pivots_cost(task, {task, rows, cols}, outline, is_disk);
       if (cost < best.nanoseconds_per_pixel) best = {rows, cols, cols, cost};
     }
   }

@@ -2,7 +2,7 @@
 // start of a group of places, and the count of its window's pixels below it. Moving down a row
 // updates the counts of a whole vector of columns per pixel of the window's outline. The rank then
 // lies in one of the two groups beside the pivot, or seldom further.
-#include "rank/kernels/membership.hpp"
+#include "rank/kernels/disk_membership.hpp"
 #include "runtime/dispatch.hpp"
 
 namespace restorex::detail::RESTOREX_ISA {
@@ -228,6 +228,12 @@ void find_as(const SortedTile& tile, const Wanted* wanted, int count) {
     for (int i = 0; i < count; ++i) columns.find(wanted[i]);
   };
   if (tile.window.is_box) return find_each(Columns<BoxMembership<Coord, Group>, Code>(tile));
+#ifdef RESTOREX_DISK_MEMBERSHIP
+  if constexpr (sizeof(Coord) == 1) {
+    if (squared_radius(tile.window) >= 0)
+      return find_each(Columns<DiskMembership<Group>, Code>(tile));
+  }
+#endif
   find_each(Columns<RunMembership<Coord, Group>, Code>(tile));
 }
 
