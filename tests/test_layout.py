@@ -29,7 +29,17 @@ PYTHON_ORDER = [
     "_cli",
     "__main__",
 ]
-CPP_ORDER = ["simd", "runtime", "window", "reduce", "rank", "denoise", "repair", "fourier"]
+CPP_ORDER = [
+    "simd",
+    "runtime",
+    "window",
+    "reduce",
+    "convolve",
+    "rank",
+    "denoise",
+    "repair",
+    "fourier",
+]
 
 
 def imported_subjects(source, package):

@@ -1,4 +1,5 @@
 // Every filter takes (image, out, window, threads) and then its own arguments.
+#include "convolve/line_filter.hpp"
 #include "gil.hpp"
 #include "restorex/restorex.hpp"
 #include "views.hpp"
@@ -83,6 +84,34 @@ struct FlatCall {
   Options options;
 };
 
+// Along one axis, for arrays of any real type in native byte order. Without weights it is a mean.
+void filter_lines(const py::array& image, py::array& out, int axis, Index side, Index origin,
+                  Border border, double cval, const std::vector<double>& weights, double symmetry,
+                  double factor) {
+  require(image.ndim() == out.ndim() && axis >= 0 && axis < image.ndim() && side > 0 &&
+          (weights.empty() || Index(weights.size()) == side));
+  const auto number_of = [](const py::array& array) {
+    return detail::Number{array.dtype().kind(), array.itemsize()};
+  };
+  detail::LineFilter filter{
+      static_cast<const char*>(image.data()),
+      static_cast<char*>(out.mutable_data()),
+      number_of(image),
+      number_of(out),
+      {},
+      {},
+      cval,
+      {side, 1, weights.empty() ? nullptr : weights.data(), symmetry, factor}};
+  for (int i = 0; i < image.ndim(); ++i) {
+    require(image.shape(i) == out.shape(i));
+    const detail::Axis each{
+        image.shape(i), image.strides(i), out.strides(i), side, side / 2 + origin, 0, border};
+    (i == axis ? filter.along : filter.others.emplace_back()) = each;
+  }
+  run_on_threads(0,
+                 [&](const Options& options) { detail::filter_lines(std::move(filter), options); });
+}
+
 }  // namespace
 
 void bind_window_filters(py::module_& module) {
@@ -96,6 +125,16 @@ void bind_window_filters(py::module_& module) {
   module.attr("MAX_WINDOW_SIDE") = max_window_side;
   module.attr("MAX_WINDOW_PIXELS") = max_window_pixels;
 
+  module.def("filter_lines", filter_lines);
+  // The sigmas are those of the axes that the window spans.
+  bind<Levels, double>(module, "gaussian",
+                       [](const Call& call, const Levels& given, double truncate) {
+                         Levels sigmas;
+                         std::size_t next = 0;
+                         for (const Index side : call.footprint.shape)
+                           sigmas.push_back(side > 1 ? given.at(next++) : 0);
+                         nd::gaussian_filter(call.in, call.out, sigmas, truncate, call.options);
+                       });
   bind(module, "median", plain<nd::median_filter>);
   bind(module, "minimum", plain<nd::minimum_filter>);
   bind(module, "maximum", plain<nd::maximum_filter>);

@@ -31,6 +31,7 @@ adaptive_median: _WindowFilter
 alpha_trimmed_mean: _WindowFilter
 arithmetic_mean: _WindowFilter
 contraharmonic_mean: _WindowFilter
+gaussian: _WindowFilter
 geometric_mean: _WindowFilter
 harmonic_mean: _WindowFilter
 maximum: _WindowFilter
@@ -41,6 +42,19 @@ minimum: _WindowFilter
 percentile: _WindowFilter
 rank: _WindowFilter
 
+def filter_lines(
+    image: Array,
+    out: Array,
+    axis: int,
+    side: int,
+    origin: int,
+    border: Border,
+    cval: float,
+    weights: Sequence[float],
+    symmetry: float,
+    factor: float,
+    /,
+) -> None: ...
 def transpose_complex(source: Array, target: Array, /) -> None: ...
 def blend_with_mirror(source: Array, target: Array, factors: Array, scale: float, /) -> None: ...
 
