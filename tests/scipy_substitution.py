@@ -17,6 +17,7 @@ import scipy.signal
 from scipy._lib._array_api import xp_capabilities_table
 
 import restorex as rx
+from restorex._scipy.passing_on import from_scipy
 
 REPLACED = {scipy.ndimage: rx.ndimage, scipy.signal: rx.signal}
 NAMED = re.compile(rf"\b({'|'.join(rx.ndimage.__all__ + rx.signal.__all__)})\b")
@@ -36,6 +37,7 @@ def pytest_configure():
     # Before collection, because parameter lists hold the functions themselves.
     for theirs, ours in REPLACED.items():
         for name in ours.__all__:
+            from_scipy(theirs.__name__.split(".")[1], name)  # Remembered, for calls passed on.
             substitute = recording(getattr(ours, name))
             # SciPy's test decorators look each function up in this table.
             xp_capabilities_table[substitute] = xp_capabilities_table[getattr(theirs, name)]

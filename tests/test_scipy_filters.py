@@ -47,7 +47,8 @@ def test_scipy_is_not_imported():
         import sys
         image = np.eye(5)
         for name in rx.ndimage.__all__:
-            getattr(rx.ndimage, name)(image, *[3] * (1 + name.startswith(("rank", "percentile"))))
+            count = name.startswith(("rank", "percentile")) + (not name.startswith("binary"))
+            getattr(rx.ndimage, name)(image, *[3] * count)
         for name in rx.signal.__all__:
             getattr(rx.signal, name)(image)
         print("scipy" in sys.modules)
@@ -108,7 +109,14 @@ def calls(draw, name, types=(*TYPES, "?")):
     return image, keywords
 
 
-@each("name", [name for name in rx.ndimage.__all__ if not name.startswith("uniform")])
+@each(
+    "name",
+    [
+        name
+        for name in rx.ndimage.__all__
+        if "filter" in name and not name.startswith(("uniform", "gaussian"))
+    ],
+)
 @thorough
 @given(data=st.data())
 def test_order_filters_equal_scipys(name, data):

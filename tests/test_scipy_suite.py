@@ -11,7 +11,11 @@ import scipy
 import restorex as rx
 
 SCIPY = Path(scipy.__file__).parent
-FILES = ["ndimage/tests/test_filters.py", "signal/tests/test_signaltools.py"]
+FILES = [
+    "ndimage/tests/test_filters.py",
+    "ndimage/tests/test_morphology.py",
+    "signal/tests/test_signaltools.py",
+]
 
 
 def test_scipys_tests_pass_with_our_filters(tmp_path):

@@ -66,6 +66,7 @@ from ._windows.adaptive import (
 )
 from ._windows.flat_region import find_flat_region
 from ._windows.footprints import ball, disk
+from ._windows.gaussian import gaussian_filter
 from ._windows.means import (
     arithmetic_mean_filter,
     contraharmonic_mean_filter,
@@ -142,6 +143,7 @@ __all__ = [
     "find_periodic_noise",
     "fit_noise",
     "frequency_filter",
+    "gaussian_filter",
     "gaussian_psf",
     "geometric_mean_deconvolution",
     "geometric_mean_filter",

@@ -1,28 +1,63 @@
-"""The window filters of ``scipy.ndimage``: its arguments and results, at restorex's speed."""
+"""``scipy.ndimage``, with its window filters at restorex's speed. Other names are SciPy's own."""
 
 import operator
 from functools import partial
+from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from ._common.arrays import as_array
 from ._common.float_errors import usual_float_errors
 from ._common.types import Array
 from ._scipy import arguments, means, order, windows
 from ._scipy.arguments import Integers, ModeNames, Output
-from ._windows import order as native
+from ._scipy.binary_morphology import (
+    binary_closing,
+    binary_dilation,
+    binary_erosion,
+    binary_opening,
+)
+from ._scipy.calls import MAXIMUM, MINIMUM
+from ._scipy.gaussian import gaussian_filter, gaussian_filter1d
+from ._scipy.grey_morphology import (
+    black_tophat,
+    grey_closing,
+    grey_dilation,
+    grey_erosion,
+    grey_opening,
+    morphological_gradient,
+    white_tophat,
+)
+from ._scipy.passing_on import from_scipy
 
 __all__ = [
+    "binary_closing",
+    "binary_dilation",
+    "binary_erosion",
+    "binary_opening",
+    "black_tophat",
+    "gaussian_filter",
+    "gaussian_filter1d",
+    "grey_closing",
+    "grey_dilation",
+    "grey_erosion",
+    "grey_opening",
     "maximum_filter",
     "maximum_filter1d",
     "median_filter",
     "minimum_filter",
     "minimum_filter1d",
+    "morphological_gradient",
     "percentile_filter",
     "rank_filter",
     "uniform_filter",
     "uniform_filter1d",
+    "white_tophat",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    return from_scipy("ndimage", name)
 
 
 @usual_float_errors
@@ -175,9 +210,7 @@ def minimum_filter(
     >>> rx.ndimage.minimum_filter([1, 9, 2, 3], 3)
     array([1, 1, 2, 2])
     """
-    return order.extreme(
-        native.minimum_filter, input, size, footprint, output, mode, cval, origin, axes
-    )
+    return order.extreme(MINIMUM, input, size, footprint, output, mode, cval, origin, axes)
 
 
 @usual_float_errors
@@ -214,7 +247,7 @@ def minimum_filter1d(
     image = arguments.real_input(input)
     window = windows.line(image.ndim, size, axis, origin, mode)
     result = arguments.output_array(output, image)
-    return order.box_extreme(native.minimum_filter, image, window, cval, result)
+    return order.box_extreme(MINIMUM, image, window, cval, result)
 
 
 @usual_float_errors
@@ -246,9 +279,7 @@ def maximum_filter(
     >>> rx.ndimage.maximum_filter([1, 9, 2, 3], 3)
     array([9, 9, 9, 3])
     """
-    return order.extreme(
-        native.maximum_filter, input, size, footprint, output, mode, cval, origin, axes
-    )
+    return order.extreme(MAXIMUM, input, size, footprint, output, mode, cval, origin, axes)
 
 
 @usual_float_errors
@@ -285,7 +316,7 @@ def maximum_filter1d(
     image = arguments.real_input(input)
     window = windows.line(image.ndim, size, axis, origin, mode)
     result = arguments.output_array(output, image)
-    return order.box_extreme(native.maximum_filter, image, window, cval, result)
+    return order.box_extreme(MAXIMUM, image, window, cval, result)
 
 
 @usual_float_errors
@@ -321,7 +352,7 @@ def uniform_filter(
     >>> rx.ndimage.uniform_filter([1, 9, 2, 3])
     array([3, 4, 4, 2])
     """
-    image = np.asarray(input)
+    image = as_array(input)
     result = arguments.output_array(output, image)
     return means.box_mean(image, windows.box(image.ndim, size, origin, mode, axes), cval, result)
 
@@ -357,6 +388,6 @@ def uniform_filter1d(
     >>> rx.ndimage.uniform_filter1d([1, 9, 2, 3], 3)
     array([3, 4, 4, 2])
     """
-    image = np.asarray(input)
+    image = as_array(input)
     window = windows.line(image.ndim, size, axis, origin, mode)
     return means.box_mean(image, window, cval, arguments.output_array(output, image))

@@ -1,4 +1,4 @@
-"""The window filters of ``scipy.signal``: its arguments and results, at restorex's speed."""
+"""``scipy.signal``, with its window filters at restorex's speed. Other names are SciPy's own."""
 
 import operator
 from typing import Any
@@ -10,9 +10,14 @@ from . import ndimage
 from ._common.float_errors import usual_float_errors
 from ._common.types import Array
 from ._scipy import arguments
+from ._scipy.passing_on import from_scipy
 from ._scipy.wiener import local_wiener
 
 __all__ = ["medfilt", "medfilt2d", "wiener"]
+
+
+def __getattr__(name: str) -> Any:
+    return from_scipy("signal", name)
 
 
 @usual_float_errors

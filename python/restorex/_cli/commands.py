@@ -32,6 +32,7 @@ FILTERS: dict[str, Function] = {
     "contraharmonic-mean": rx.contraharmonic_mean_filter,
     "denoise": rx.denoise,
     "frequency": rx.frequency_filter,
+    "gaussian": rx.gaussian_filter,
     "geometric-mean": rx.geometric_mean_filter,
     "harmonic-mean": rx.harmonic_mean_filter,
     "highpass": rx.highpass_filter,
@@ -114,7 +115,7 @@ def _apply(function: Function, arguments: argparse.Namespace) -> int:
 
 def _window_axes(given: dict[str, Any]) -> int:
     if "footprint" not in given:
-        return max(2, np.size(given.get("size", 1)))
+        return max(2, np.size(given.get("size", given.get("sigma", 1))))
     if "size" in given:
         raise UsageError("give --size or --footprint, not both")
     return int(np.clip(np.ndim(given["footprint"]), 2, 3))

@@ -148,6 +148,7 @@ OPTIONS = {
         lambda text: specs.array_file(text, True), "a file that is non-zero at the bad pixels"
     ),
     "sigma": Option(_amount, "the noise level in grey levels; estimated if not given"),
+    "truncate": Option(_amount, "where the window ends, in sigmas"),
     "strength": Option(
         lambda text: checks.number("it", specs.number(text), 0, 100),
         "a factor on the smoothing; less leaves some grain",
@@ -186,6 +187,12 @@ _FOR_ANY_WINDOW = {
         _ChoicePerAxis(BORDERS),
         "what lies beyond the edges; or one for each axis, with commas between",
     ),
+}
+_FOR_GAUSSIAN = {
+    "sigma": Option(
+        _numbers(_amount, 1, 2, 3), "in pixels; or ROWS,COLS; or PAGES,ROWS,COLS across a stack"
+    ),
+    "mode": _FOR_ANY_WINDOW["mode"],
 }
 _FOR_OUTLIERS = {
     "threshold": Option(
@@ -228,6 +235,8 @@ def add(parser: argparse.ArgumentParser, defaults: dict[str, Any]) -> None:
     known = OPTIONS | _FOR_ANY_WINDOW if "footprint" in defaults else OPTIONS
     if "skip" in defaults:
         known = known | _FOR_RESTORE
+    if "truncate" in defaults:
+        known = known | _FOR_GAUSSIAN
     if "which" in defaults:
         known = known | _FOR_OUTLIERS
     for name, default in defaults.items():

@@ -24,6 +24,15 @@ def plain_array(value: Any, name: str) -> Array:
     refuse_masked(value, name)
     if getattr(value, "mode", None) in ("P", "PA"):
         raise TypeError(f"{name} holds palette indices; call .convert('RGB') on it first")
+    return as_array(value)
+
+
+def as_array(value: Any) -> Array:
+    """``np.asarray``, which would wrap a tensor that offers only DLPack as a single object."""
+    if type(value) is np.ndarray:
+        return value
+    if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
+        return np.from_dlpack(value)
     return np.asarray(value)
 
 

@@ -15,6 +15,13 @@ DType: TypeAlias = np.dtype[Any]
 FLOAT32, FLOAT64 = np.dtype(np.float32), np.dtype(np.float64)
 KERNEL_TYPES = frozenset(np.dtype(code) for code in "BHhfd")
 _SMALL_TYPES: dict[str, DType] = {"?": np.dtype(np.uint8), "b": np.dtype(np.int16), "e": FLOAT32}
+_EXACT_RANGES = {
+    "B": (0, 2**8 - 1),
+    "H": (0, 2**16 - 1),
+    "h": (-(2**15), 2**15 - 1),
+    "f": (-(2**24), 2**24),
+    "d": (-(2**53), 2**53),
+}
 
 
 def native(dtype: DType) -> DType:
@@ -78,15 +85,21 @@ def to_kernel_type(image: Array) -> Array:
     return to_float64(image)
 
 
-def to_narrowest_kernel_type(image: Array, extra: float) -> Array:
+def integer_bounds(image: Array) -> tuple[int, int]:
+    """Of an array that holds integers. If none is negative, they are 0 and the bits that occur."""
+    bits = int(np.bitwise_or.reduce(image, axis=None))
+    return (0, bits) if 0 <= bits <= 2**53 else (int(image.min()), int(image.max()))
+
+
+def to_narrowest_kernel_type(
+    image: Array, extra: float, bounds: tuple[int, int] | None = None
+) -> Array:
     """Like ``to_kernel_type``, but wide integers shrink to what they and ``extra`` need."""
     if image.dtype.kind in "iu" and image.dtype.itemsize > 2 and image.size:
-        low, high = min(int(image.min()), extra), max(int(image.max()), extra)
-        for code in "BHh":
-            if np.iinfo(code).min <= low and high <= np.iinfo(code).max:
+        low, high = bounds or integer_bounds(image)
+        for code, (least, most) in _EXACT_RANGES.items():
+            if least <= min(low, extra) and max(high, extra) <= most:
                 return image.astype(code)
-        if max(-low, high) <= 2**24:
-            return image.astype(FLOAT32)
     return to_kernel_type(image)
 
 
@@ -119,6 +132,10 @@ def cast(values: Array, dtype: DType) -> Array:
             return values.astype(dtype)
     low, high = value_range(dtype)
     if values.dtype.kind != "f":
+        if dtype.kind == "b":
+            return values > 0
+        if np.can_cast(values.dtype, dtype):
+            return values.astype(dtype)
         own_low, own_high = value_range(values.dtype)
         return np.clip(values, max(low, own_low), min(high, own_high)).astype(dtype)
     rounded = np.rint(values, dtype=np.promote_types(values.dtype, FLOAT32))

@@ -2,17 +2,23 @@
 
 from typing import Any
 
+import numpy as np
+
 from .lazy import is_lazy
 
 _NUMBERS = frozenset({bool, int, float})
 
 
 def is_masked(value: Any) -> bool:
-    """True of ``np.ma``, astropy's ``Masked``, and ``CCDData`` and its kin if they have a mask."""
+    """Whether ``np.ma``, astropy's ``Masked``, or ``CCDData`` and its kin mask any pixel."""
     if isinstance(value, list | tuple):
         return not _NUMBERS.issuperset(map(type, value)) and any(map(is_masked, value))
     if is_lazy(value):
-        return is_masked(value._meta)
+        return _has_mask(value._meta)
+    return _has_mask(value) and bool(np.any(value.mask))
+
+
+def _has_mask(value: Any) -> bool:
     # Asking the class passes over an xarray coordinate called "mask". In pandas it is a method.
     return hasattr(type(value), "mask") and value.mask is not None and not callable(value.mask)
 

@@ -1,6 +1,7 @@
 """The one path from a window filter's Python arguments to its kernel."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ from .window_shape import BORDERS, Window, place_window, window_size
 
 # With more pixels than this behind a signal's axis, vectors are better filled across the signals.
 _FEW_SIGNALS = 32
+# A last axis shorter than this leaves vectors mostly empty.
+_SHORTEST_ROW = 16
 
 
 class _Job(NamedTuple):
@@ -49,10 +52,20 @@ class WindowCall:
         axes: WindowAxes,
         out: Array | None,
         threads: int | None,
+        size_name: str = "size",
     ) -> None:
         self.image = real_or_lazy(image)
         self.layout, self.window = place_window(
-            self.image, size, footprint, origin, mode, cval, nan_policy, channel_axis, axes
+            self.image,
+            size,
+            footprint,
+            origin,
+            mode,
+            cval,
+            nan_policy,
+            channel_axis,
+            axes,
+            size_name,
         )
         self.threads = checks.thread_count(threads)
         self.is_planar = False
@@ -109,12 +122,17 @@ class WindowCall:
         dtype: DTypeLike | None,
         *parameters: Any,
         noise: Array | None = None,
+        by_axis: Sequence[float] | None = None,
     ) -> Array:
-        """Runs a filter that computes new values. ``noise`` holds a level for each plane."""
+        """Runs a filter that computes new values.
+
+        ``noise`` holds a level for each plane, and ``by_axis`` a number for each of the window's
+        axes. The kernel gets those of the sides over 1 as its first parameter.
+        """
         if dtype is None and self.out is not None and self.out.dtype.kind == "f":
             dtype = self.out.dtype
         levels = None if noise is None else noise.reshape(self.layout.batch_shape)
-        return self._run(kernel, parameters, self._result_type(dtype), levels)
+        return self._run(kernel, parameters, self._result_type(dtype), levels, by_axis)
 
     def _result_type(self, dtype: DTypeLike | None) -> dtypes.DType:
         result_type = dtypes.native(self.image.dtype)
@@ -132,6 +150,12 @@ class WindowCall:
         """
         layout, window = self.layout, self.window
         spanned = [i for i, side in enumerate(window.sides) if side > 1]
+        lengths = [self.image.shape[layout.axes[i]] for i in spanned]
+        if len(spanned) > 1 and lengths[-1] < _SHORTEST_ROW <= max(lengths) and not self.is_planar:
+            last = [i for i, n in zip(spanned, lengths, strict=True) if n >= _SHORTEST_ROW][-1]
+            turned = [*(i for i in range(len(layout.axes)) if i != last), last]
+            batch = layout.order[: len(layout.batch_shape)]
+            return (*batch, *(layout.axes[i] for i in turned)), window.transposed(turned), 0
         if len(spanned) != 1 or len(layout.axes) == 2:
             return layout.order, window, 0
         own, axis = slice(spanned[0], spanned[0] + 1), layout.axes[spanned[0]]
@@ -150,10 +174,15 @@ class WindowCall:
         parameters: tuple[Any, ...],
         averaged_type: dtypes.DType | None,
         noise: Array | None,
+        by_axis: Sequence[float] | None = None,
     ) -> Array:
         order, window, after = self.layout.order, self.window, 0
         if averaged_type is not None and noise is None:
             order, window, after = self._arrange()
+        if by_axis is not None:
+            entries = zip(self.layout.axes, self.window.sides, by_axis, strict=True)
+            values = {axis: value for axis, side, value in entries if side > 1}
+            parameters = [values[axis] for axis in order if axis in values], *parameters
         is_planar = self.is_planar or noise is not None
         job = _Job(
             kernel.__name__, parameters, window, after, self.threads, is_planar, averaged_type

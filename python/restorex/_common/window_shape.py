@@ -44,6 +44,21 @@ class Window(NamedTuple):
         )
         return Window(sides, self.mask, origins, modes, self.cval, self.omits_nans)
 
+    def transposed(self, order: list[int]) -> "Window":
+        def turned(entries: tuple[Any, ...]) -> tuple[Any, ...]:
+            return tuple([entries[axis] for axis in order])
+
+        mask = (
+            self.mask
+            and np.frombuffer(self.mask, bool).reshape(self.sides).transpose(order).tobytes()
+        )
+        return self._replace(
+            sides=turned(self.sides),
+            mask=mask,
+            origins=turned(self.origins),
+            modes=turned(self.modes),
+        )
+
     def for_core(self) -> "_core._Window":
         borders = [BORDERS[mode] for mode in self.modes]
         return self.sides, self.mask, self.origins, borders, self.cval, self.omits_nans
@@ -59,6 +74,7 @@ def place_window(
     nan_policy: str,
     channel_axis: int | None,
     axes: WindowAxes,
+    size_name: str,
 ) -> tuple[AxisSplit, Window]:
     """The window has an entry for each of the split's ``axes``."""
     mask = None
@@ -68,7 +84,7 @@ def place_window(
         raise ValueError(
             "size must be an integer, or one for each axis; pass an array as footprint="
         )
-    name = "size" if footprint is None else "footprint"
+    name = size_name if footprint is None else "footprint"
     layout = _window_axes(image.shape, name, size, channel_axis, axes)
     count = len(layout.axes)
     sides = tuple([checks.integer(name, side, 1) for side in _for_each_axis(name, size, count)])
@@ -96,8 +112,9 @@ def window_size(size: Size, name: str = "size") -> Shape:
 
 def check_limit(name: str, sides: tuple[int, ...]) -> None:
     if max(sides) > _core.MAX_WINDOW_SIDE or math.prod(sides) > _core.MAX_WINDOW_PIXELS:
+        subject = "the window of sigma" if name == "sigma" else name
         raise ValueError(
-            f"{name} is over the limit of {_core.MAX_WINDOW_SIDE} pixels a side and "
+            f"{subject} is over the limit of {_core.MAX_WINDOW_SIDE} pixels a side and "
             f"{_core.MAX_WINDOW_PIXELS} in all, got {' x '.join(map(str, sides))}"
         )
 
@@ -112,7 +129,7 @@ def _for_each_axis(name: str, value: Any, count: int) -> tuple[Any, ...]:
     if not _is_sequence(value):
         return (value,) * count
     if len(value) != count:
-        got = f"shape {value}" if name == "footprint" else repr(value)
+        got = {"footprint": f"shape {value}", "sigma": len(value)}.get(name, repr(value))
         wanted = "an axis" if name == "footprint" else "one value for all or an entry"
         raise ValueError(
             f"{name} must have {wanted} for each of the {count} filtered axes, got {got}"
@@ -156,7 +173,7 @@ def _window_axes(
     if len(others) > 2 and entries is None:
         raise ValueError(
             f"image has shape {shape}, so say which axes are the image: channel_axis=-1 for "
-            f"(rows, cols, channels), axes=(-2, -1) for a stack, or size={(3,) * len(others)} "
+            f"(rows, cols, channels), axes=(-2, -1) for a stack, or {name}={(3,) * len(others)} "
             "for a window along every axis"
         )
     if len(others) > 2 and entries != len(others):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import dtypes
+from .._common.arrays import as_array
 from .._common.types import Array, Mode
 
 Integers: TypeAlias = int | Iterable[int]
@@ -37,7 +38,7 @@ def warn(message: str, depth: int) -> None:
 
 
 def real_input(input: ArrayLike) -> Array:
-    image = np.asarray(input)
+    image = as_array(input)
     if image.dtype.kind == "c":
         raise TypeError("complex values have no order; filter their parts or their magnitude")
     return image
@@ -52,9 +53,9 @@ def check_types(*arrays: Array) -> None:
 
 
 def output_array(output: Output, image: Array) -> Array:
-    is_complex = image.dtype.kind == "c"
     if output is None:
         return np.empty(image.shape, dtypes.native(image.dtype))
+    is_complex = image.dtype.kind == "c"
     if isinstance(output, type | np.dtype):
         dtype = np.dtype(output)
         if is_complex and dtype.kind != "c":
@@ -89,7 +90,7 @@ def filtered_axes(axes: Any, ndim: int) -> tuple[int, ...]:
 
 
 def is_sequence(value: Any) -> bool:
-    return not isinstance(value, int | str) and np.iterable(value)
+    return not isinstance(value, int | str | float) and np.iterable(value)
 
 
 def for_each_axis(name: str, value: Any, count: int) -> list[Any]:
@@ -110,6 +111,8 @@ def border_mode(mode: Any) -> Mode:
 
 def border_value(cval: Any) -> float:
     """Integers stay integers, since those of 64 bits may not fit a float."""
+    if type(cval) is float:
+        return cval
     if isinstance(cval, int | np.integer):
         return int(cval)
     if isinstance(cval, str | bytes):

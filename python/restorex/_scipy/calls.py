@@ -1,76 +1,73 @@
-"""Calls a window filter, with a side of any length."""
+"""Calls the core with arguments that have been checked in SciPy's way."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _core
+from .._common import dtypes
+from .._common.outputs import maps_same_file
 from .._common.types import Array
+from .._common.window_shape import BORDERS
+from . import casts
 from .windows import Span, Window
 
-Filter: TypeAlias = Callable[..., Array]
 
-_PAD_MODES: dict[str, Any] = {
-    "reflect": "symmetric",
-    "mirror": "reflect",
-    "nearest": "edge",
-    "wrap": "wrap",
-}
+class Filter(NamedTuple):
+    kernel: "_core._WindowFilter"
+    parameters: tuple[Any, ...] = ()
 
 
-def call(
-    function: Filter, image: Array, window: Window, cval: float, out: Array | None = None
-) -> Array:
-    axes, sides, origins, modes = zip(*window.spans, strict=True)
-    if max(sides) > _core.MAX_WINDOW_SIDE and window.volume <= _core.MAX_WINDOW_PIXELS:
-        result = _call_folded(function, image, window, sides.index(max(sides)), cval)
-        if out is None:
-            return result
-        out[...] = result
-        return out
-    return function(
-        image,
-        size=sides,
-        footprint=window.footprint,
-        origin=origins,
-        mode=modes,
-        cval=cval,
-        axes=axes,
-        out=out,
+MINIMUM, MAXIMUM, MEDIAN = Filter(_core.minimum), Filter(_core.maximum), Filter(_core.median)
+
+
+@lru_cache(64)
+def _along_every_axis(spans: tuple[Span, ...], ndim: int) -> tuple[list[Any], ...]:
+    """Sides, origins and borders."""
+    sides, origins, borders = [1] * ndim, [0] * ndim, [_core.Border.nearest] * ndim
+    for axis, side, origin, mode in spans:
+        sides[axis], origins[axis], borders[axis] = side, origin, BORDERS[mode]
+    return sides, origins, borders
+
+
+def filter_window(function: Filter, image: Array, window: Window, cval: float, out: Array) -> None:
+    """``cval`` must be a value of the image's type."""
+    if image.dtype.kind == out.dtype.kind == "b":
+        image, out = image.astype(np.uint8), out.view(np.uint8)
+    elif image.dtype not in dtypes.KERNEL_TYPES:
+        image = dtypes.to_narrowest_kernel_type(image, cval)
+    elif image.base is not None and out.base is not None and maps_same_file(image, out):
+        image = image.copy()
+    target = out if out.dtype == image.dtype else np.empty(image.shape, image.dtype)
+    sides, origins, borders = _along_every_axis(window.spans, image.ndim)
+    mask = None if window.footprint is None else window.footprint.tobytes()
+    placed: Any = sides, mask, origins, borders, cval, False
+    function.kernel(image, target, placed, 0, *function.parameters)
+    if target is not out:
+        casts.store(target, out)
+
+
+def filter_lines(
+    image: Array,
+    span: Span,
+    cval: float,
+    out: Array,
+    weights: Sequence[float] = (),
+    symmetry: float = 1,
+    factor: float = 0,
+) -> None:
+    """Without weights it is a mean, whose sum is multiplied by ``factor`` if there is one."""
+    is_shared = image is not out and (
+        np.may_share_memory(image, out) or (out.base is not None and maps_same_file(image, out))
     )
-
-
-def _call_folded(function: Filter, image: Array, window: Window, long: int, cval: float) -> Array:
-    """Breaks the long axis and the window into rows of one width, as text is broken into lines.
-
-    Each row of the image runs on through the next, so that no window leaves it at the side.
-    """
-    axis, side, origin, mode = window.spans[long]
-    length = image.shape[axis]
-    rows = -(-side // _core.MAX_WINDOW_SIDE)
-    width = -(-side // rows)
-    starts = -(-length // width)
-    before = side // 2 + origin
-    margins = [(0, 0)] * image.ndim
-    margins[axis] = before, (starts + rows) * width - before - length
-    if mode == "constant":
-        padded = np.pad(image, margins, constant_values=cval)
-    else:
-        padded = np.pad(image, margins, _PAD_MODES[mode])
-    ahead = (slice(None),) * axis
-    folded = sliding_window_view(padded, 2 * width, axis)[*ahead, ::width]
-
-    others = window.spans[:long] + window.spans[long + 1 :]
-    sides = [span.side for span in others]
-    footprint = np.zeros((*sides, rows * width), bool)
-    footprint[..., :side] = window.footprint is None or np.moveaxis(window.footprint, long, -1)
-    spans = (
-        *others,
-        Span(axis, rows, -(rows // 2), "nearest"),
-        Span(image.ndim, width, -(width // 2), "nearest"),
+    if is_shared or not image.dtype.isnative:
+        image = image.astype(dtypes.native(image.dtype))
+    target = out if out.dtype.isnative else np.empty(out.shape, dtypes.native(out.dtype))
+    axis, side, origin, mode = span
+    _core.filter_lines(
+        image, target, axis, side, origin, BORDERS[mode], cval, weights, symmetry, factor
     )
-    result = call(function, folded, Window(spans, footprint.reshape(*sides, rows, width)), cval)
-    unfolded = np.moveaxis(result[..., :width], -1, axis + 1)
-    return unfolded.reshape(*image.shape[:axis], -1, *image.shape[axis + 1 :])[*ahead, :length]
+    if target is not out:
+        out[...] = target

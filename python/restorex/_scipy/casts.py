@@ -11,10 +11,13 @@ EXACT_IN_FLOAT64 = 2**53
 
 
 def store(values: Array, output: Array) -> None:
+    if values.dtype.kind != "f":
+        np.copyto(output, values, casting="unsafe")
+        return
     with np.errstate(invalid="ignore", over="ignore"):
-        if values.dtype.kind == "f" and output.dtype.kind == "b":
+        if output.dtype.kind == "b":
             values = np.abs(values) >= 1
-        elif values.dtype.kind == "f" and output.dtype.kind != "f":
+        elif output.dtype.kind != "f":
             # Processors differ in what a float outside the type becomes, but not an integer.
             wrapped = values.astype(np.int64)
             if output.dtype.kind == "u" and output.itemsize == 8:
@@ -35,18 +38,22 @@ def as_pixel(value: float, dtype: dtypes.DType) -> float:
 
 
 def holds(dtype: dtypes.DType, value: float) -> bool:
-    return as_pixel(value, dtype) == value or (dtype.kind == "f" and math.isnan(value))
+    return (
+        value == 0 or as_pixel(value, dtype) == value or (dtype.kind == "f" and math.isnan(value))
+    )
 
 
-def peak(image: Array, cval: float) -> float:
-    """A bound on the magnitude of the integers that a window can hold."""
-    if image.itemsize <= 2:
-        low, high = dtypes.value_range(image.dtype)
-    else:
-        low, high = int(image.min()), int(image.max())
-    return max(-low, high, abs(cval))
+def peak(image: Array, cval: float, enough: float) -> float:
+    """A bound on the magnitude of a window's integers. Pixels are read only if the type's own
+    bound is not below ``enough``."""
+    bound = 1 << 8 * image.itemsize
+    if bound >= enough:
+        bound = max(map(abs, dtypes.integer_bounds(image)))
+    return max(bound, abs(cval))
 
 
 def is_past_float64(image: Array, cval: float) -> bool:
     """Whether it holds 64-bit integers that float64 might round."""
-    return image.dtype.kind in "iu" and image.itemsize == 8 and peak(image, cval) > EXACT_IN_FLOAT64
+    return (
+        image.dtype.kind in "iu" and image.itemsize == 8 and peak(image, cval, 0) > EXACT_IN_FLOAT64
+    )

@@ -1,20 +1,22 @@
 """SciPy's box mean, which for integers cuts the fraction off after each axis."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._common import dtypes
+from .. import _core
 from .._common.types import Array
-from .._windows.means import arithmetic_mean_filter
 from . import arguments, casts
-from .calls import call
-from .windows import Window
+from .calls import Filter, filter_lines, filter_window
+from .windows import Span, Window
 
-# Below these sums, a mean that is not whole stays short of the next integer when it is nudged.
-_FLOAT32_SUMS, _FLOAT64_SUMS = 2**19, 2**48
+# Below this sum, a mean that is not whole stays short of the next integer when it is nudged.
+_EXACT_SUMS = 2**48
+# A whole mean that came out a rounding error short must not lose a level.
+_NUDGE = 1 + 2**-50
 _DIGIT_BITS = 22
+# One pass over a box repays its setting up on rows of this length.
+_LONG_ROW = 256
 
 
 def box_mean(image: Array, window: Window, cval: Any, output: Array) -> Array:
@@ -26,57 +28,56 @@ def box_mean(image: Array, window: Window, cval: Any, output: Array) -> Array:
     else:
         arguments.check_types(image, output)
         cval = arguments.border_value(cval)
-        is_float = output.dtype.kind == "f"
-        # In float64, SciPy's tests require the very bits that a call for each axis gives.
-        at_once = output.dtype.char == "f" and window.is_within_limits
-        parts = [window] if at_once else window.lines()
-        for part in parts if image.size else []:
-            border = cval if part.reads_cval else 0
-            if is_float:
-                _float_mean(image, part, border, output.dtype, output)
-            else:
-                _truncated_mean(image, part, border, output)
-            image = output
+        if len(window.spans) > 1 and _suits_one_pass(image, window, cval, output):
+            filter_window(Filter(_core.arithmetic_mean), image, window, cval, output)
+            return output
+        longest = max([span.side for span in window.spans])
+        peak = None
+        for span in window.spans if image.size else ():
+            if peak is None and "f" not in (image.dtype.kind, output.dtype.kind):
+                peak = casts.peak(image, cval if window.reads_cval else 0, _EXACT_SUMS // longest)
+            _line_mean(image, span, cval if span.mode == "constant" else 0, peak, output)
+            # Means stay within the bound, unless they wrapped around.
+            image, peak = output, peak if image.dtype == output.dtype and not cval else None
     return output
 
 
-def _float_mean(
-    image: Array, window: Window, cval: float, dtype: dtypes.DType, out: Array | None = None
-) -> Array:
-    if image.dtype == dtype and np.isfinite(rounded := casts.as_pixel(cval, dtype)):
-        cval = rounded
-    if casts.is_past_float64(image, cval) or not casts.holds(image.dtype, cval):
-        image, cval = image.astype(np.float64), float(cval)
-    return call(partial(arithmetic_mean_filter, dtype=dtype), image, window, cval, out)
+def _suits_one_pass(image: Array, window: Window, cval: float, output: Array) -> bool:
+    """Only in float32 do SciPy's tests allow other bits than a call for each axis gives."""
+    return (
+        image.dtype == output.dtype == np.float32
+        and image.flags.c_contiguous
+        and image.shape[max(span.axis for span in window.spans)] >= _LONG_ROW
+        and max(span.axis for span in window.spans) == image.ndim - 1
+        and window.is_within_limits
+        and casts.holds(image.dtype, cval)
+    )
 
 
-def _truncated_mean(image: Array, line: Window, cval: float, output: Array) -> None:
-    is_whole = image.dtype.kind != "f" and casts.holds(image.dtype, cval)
-    largest_sum = casts.peak(image, cval) * line.volume if is_whole else None
-    if largest_sum is not None and largest_sum >= _FLOAT64_SUMS:
-        casts.store(_long_division(image, line, int(cval)), output)
-        return
-    is_small = largest_sum is not None and largest_sum < _FLOAT32_SUMS
-    means = _float_mean(image, line, cval, dtypes.FLOAT32 if is_small else dtypes.FLOAT64)
-    # A whole mean that came out a rounding error short must not lose a level.
-    nudge = 1 + 4 * np.finfo(means.dtype).eps
-    if is_whole and output.dtype.kind != "b" and np.can_cast(image.dtype, output.dtype):
-        np.multiply(means, nudge, out=output, casting="unsafe")
+def _line_mean(image: Array, span: Span, cval: float, peak: float | None, output: Array) -> None:
+    """``peak`` bounds the pixels, if they and the results are integers."""
+    if output.dtype.kind == "f":
+        filter_lines(image, span, cval, output, factor=(output.itemsize == 4) / span.side)
+    elif peak is None or not float(cval).is_integer():
+        filter_lines(image, span, cval, output)
+    elif peak * span.side < _EXACT_SUMS:
+        filter_lines(image, span, cval, output, factor=_NUDGE / span.side)
+    elif casts.holds(image.dtype, cval):
+        casts.store(_long_division(image, span, int(cval)), output)
     else:
-        np.multiply(means, nudge, out=means, where=np.abs(means) < _FLOAT64_SUMS)
-        casts.store(means, output)
+        filter_lines(image, span, cval, output)
 
 
-def _long_division(image: Array, line: Window, cval: int) -> Array:
+def _long_division(image: Array, span: Span, cval: int) -> Array:
     """Sums each digit of the pixels apart, since float64 holds those sums exactly."""
     wide = image.astype(np.int64 if image.dtype.kind == "i" else np.uint64, copy=False)
-    quotient, remainder = np.zeros(image.shape, np.int64), np.zeros(image.shape, np.int64)
+    quotient, remainder, sums = np.zeros((3, *image.shape), np.int64)
     for shift in (2 * _DIGIT_BITS, _DIGIT_BITS, 0):
         digits, border = wide >> shift, cval >> shift
         if shift < 2 * _DIGIT_BITS:  # The first digit keeps the sign.
             digits, border = digits % 2**_DIGIT_BITS, border % 2**_DIGIT_BITS
-        sums = np.rint(_float_mean(digits, line, border, dtypes.FLOAT64) * line.volume)
-        part, remainder = np.divmod((remainder << _DIGIT_BITS) + sums.astype(np.int64), line.volume)
+        filter_lines(digits, span, border, sums, factor=1)
+        part, remainder = np.divmod((remainder << _DIGIT_BITS) + sums, span.side)
         quotient = (quotient << _DIGIT_BITS) + part
     if image.dtype.kind == "i":
         quotient += (quotient < 0) & (remainder > 0)

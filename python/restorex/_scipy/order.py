@@ -2,17 +2,16 @@
 
 import bisect
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._common import dtypes
 from .._common.types import Array
-from .._windows.order import maximum_filter, median_filter, minimum_filter, rank_filter
 from . import arguments, casts, windows
 from .arguments import Integers, ModeNames, Output
-from .calls import Filter, call
+from .calls import MAXIMUM, MEDIAN, MINIMUM, Filter, filter_window
 from .windows import Window
 
 
@@ -39,9 +38,9 @@ def ranked(
     result = arguments.output_array(output, image)
     is_extreme = rank in (0, count - 1)
     if is_extreme:
-        function: Filter = maximum_filter if rank else minimum_filter
+        function = MAXIMUM if rank else MINIMUM
     else:
-        function = median_filter if rank == count // 2 else partial(rank_filter, rank=rank)
+        function = MEDIAN if rank == count // 2 else Filter(_core.rank, (rank,))
     if is_extreme and window.footprint is None:
         spans = tuple([span for span in window.spans if span.side > 1])
         return box_extreme(function, image, Window(spans), cval, result)
@@ -98,17 +97,19 @@ def box_extreme(
     arguments.check_types(image, output)
     cval = arguments.border_value(cval)
     if not window.reads_cval:
+        if output.dtype == image.dtype and window.volume <= _core.MAX_WINDOW_PIXELS:
+            return _pick(function, image, window, 0, output)
         cval = 0
     elif output.dtype.kind == "f":
         cval = casts.as_pixel(cval, output.dtype)
     if image.dtype.kind != "f" and np.can_cast(output.dtype, image.dtype):
         # A box holds a pixel of the image, which wins against a border beyond the type.
         low, high = dtypes.value_range(image.dtype)
-        cval = min(cval, high) if function is minimum_filter else max(cval, low)
+        cval = min(cval, high) if function is MINIMUM else max(cval, low)
     keeps_order = output.dtype.kind == "f" or (
         np.can_cast(image.dtype, output.dtype) and casts.holds(output.dtype, cval)
     )
-    at_once = keeps_order and window.is_within_limits
+    at_once = keeps_order and window.volume <= _core.MAX_WINDOW_PIXELS
     for part in [window] if at_once else window.lines():
         image = _pick(function, image, part, cval, output)
     return output
@@ -129,16 +130,18 @@ def _pick(function: Filter, image: Array, window: Window, cval: float, output: A
     """Compares the pixels and ``cval`` as they are, and converts only the winner."""
     if image.size == 0:
         return output
-    if not window.reads_cval:
+    if cval and not window.reads_cval:
         cval = 0
+    if image.dtype.kind in "iu" and image.itemsize > 2 and casts.holds(image.dtype, cval):
+        bounds = dtypes.integer_bounds(image)
+        if max(-bounds[0], bounds[1], abs(cval)) <= casts.EXACT_IN_FLOAT64:
+            image = dtypes.to_narrowest_kernel_type(image, cval, bounds)
     is_past_float64 = casts.is_past_float64(image, cval)
     if is_past_float64 and output.dtype.kind != "f":
         return _pick_by_position(function, image, window, cval, output)
     if is_past_float64 or not casts.holds(image.dtype, cval):
         image, cval = image.astype(np.float64), float(cval)
-    if dtypes.native(image.dtype) == output.dtype:
-        return call(function, image, window, cval, output)
-    casts.store(call(function, image, window, cval), output)
+    filter_window(function, image, window, cval, output)
     return output
 
 
@@ -150,5 +153,7 @@ def _pick_by_position(
     border = bisect.bisect_left(levels, cval, key=int)
     positions += positions >= border
     table = np.insert(levels.astype(output.dtype), border, casts.as_pixel(cval, output.dtype))
-    output[...] = table[call(function, positions.reshape(image.shape), window, border)]
+    positions = positions.reshape(image.shape)
+    filter_window(function, positions, window, border, positions)
+    output[...] = table[positions]
     return output

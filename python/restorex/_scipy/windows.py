@@ -2,6 +2,8 @@
 
 import math
 import operator
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +42,7 @@ class Window(NamedTuple):
 
     @property
     def reads_cval(self) -> bool:
-        return any(span.mode == "constant" for span in self.spans)
+        return "constant" in [span.mode for span in self.spans]
 
     def lines(self) -> list["Window"]:
         """The passes that make up a box."""
@@ -56,6 +58,11 @@ def line(ndim: int, size: int, axis: int, origin: int, mode: str) -> Window:
 
 def box(ndim: int, size: Any, origin: Integers, mode: ModeNames, axes: Integers | None) -> Window:
     """An axis whose size is 1 or less is skipped, whatever its origin and mode."""
+    is_usual = type(size) is type(origin) is int and type(mode) is str and axes is None
+    return (_remembered_box if is_usual else _box)(ndim, size, origin, mode, axes)
+
+
+def _box(ndim: int, size: Any, origin: Integers, mode: ModeNames, axes: Integers | None) -> Window:
     axes = arguments.filtered_axes(axes, ndim)
     entries = zip(
         axes,
@@ -67,6 +74,10 @@ def box(ndim: int, size: Any, origin: Integers, mode: ModeNames, axes: Integers 
     return Window(
         tuple([_span(axis, int(side), *rest) for axis, side, *rest in entries if side > 1])
     )
+
+
+# Reading the arguments takes as long as filtering a short signal.
+_remembered_box: Callable[..., Window] = lru_cache(64)(_box)
 
 
 def given_footprint(size: Integers | None, footprint: ArrayLike | None, depth: int) -> Array | None:
@@ -92,6 +103,13 @@ def whole(
     Its sides go to the axes in rising order, however ``axes`` lists them. So do its origins if it
     spans every axis.
     """
+    if (
+        footprint is axes is None
+        and type(size) is type(origin) is int
+        and type(mode) is str
+        and size > 1
+    ):
+        return _remembered_box(ndim, size, origin, mode, None)
     axes = arguments.filtered_axes(axes, ndim)
     if footprint is None:
         sides = [operator.index(side) for side in arguments.for_each_axis("size", size, len(axes))]
@@ -114,6 +132,12 @@ def whole(
         for axis, side in zip(rising, sides, strict=True)
     ]
     return Window(tuple(spans), None if footprint is None or footprint.all() else footprint)
+
+
+def mirrored_origins(origin: Integers, sides: Sequence[int]) -> list[int]:
+    """Those of the window when it is turned about its own pixel."""
+    origins = arguments.for_each_axis("origin", origin, len(sides))
+    return [-shift - (side % 2 == 0) for shift, side in zip(origins, sides, strict=True)]
 
 
 def require_one_mode(mode: ModeNames) -> None:

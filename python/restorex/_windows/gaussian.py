@@ -1,0 +1,66 @@
+"""Gaussian smoothing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _core
+from .._common import checks
+from .._common.float_errors import usual_float_errors
+from .._common.types import Array, Modes, NanPolicy, WindowAxes
+from .._common.window_call import WindowCall
+
+
+@usual_float_errors
+def gaussian_filter(
+    image: ArrayLike,
+    sigma: float | Sequence[float],
+    *,
+    truncate: float = 4.0,
+    dtype: DTypeLike | None = None,
+    nan_policy: NanPolicy = "propagate",
+    mode: Modes = "reflect",
+    cval: float = 0,
+    channel_axis: int | None = None,
+    axes: WindowAxes = None,
+    out: Array | None = None,
+    threads: int | None = None,
+) -> Array:
+    """Smooths by a mean whose weights fall off as a Gaussian.
+
+    The weights are ``exp(-x² / (2 sigma²))`` and sum to 1; with ``nan_policy="omit"``, over the
+    pixels that are not NaN. Sums are taken in float32 unless the image or the result needs float64.
+
+    Parameters
+    ----------
+    image : array_like
+        As in `median_filter`.
+    sigma : float or tuple of float
+        The standard deviation in pixels, for all filtered axes or for each.
+    truncate : float
+        The window ends ``int(truncate * sigma + 0.5)`` pixels from its centre.
+    dtype, nan_policy, mode, cval, channel_axis, axes, out, threads
+        As in `arithmetic_mean_filter`.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape, and of its dtype unless ``dtype`` is given.
+
+    Examples
+    --------
+    >>> rx.gaussian_filter(np.uint8([0, 0, 100, 0, 0]), 1)
+    array([ 6, 24, 40, 24,  6], dtype=uint8)
+    """
+    truncate = checks.number("truncate", truncate, 0)
+    sigmas = [
+        checks.number("sigma", value, 0) for value in np.atleast_1d(np.asarray(sigma, object))
+    ]
+    sides = [2 * int(min(truncate * value, _core.MAX_WINDOW_SIDE) + 0.5) + 1 for value in sigmas]
+    size = sides if np.ndim(sigma) else sides[0]
+    call = WindowCall(
+        image, size, None, 0, nan_policy, mode, cval, channel_axis, axes, out, threads, "sigma"
+    )
+    by_axis = sigmas if np.ndim(sigma) else sigmas * len(call.window.sides)
+    return call.average(_core.gaussian, dtype, truncate, by_axis=by_axis)
