@@ -23,6 +23,7 @@ SECTIONS = {
 }
 SUBMODULES = {"io": rx.io, "ndimage": rx.ndimage, "signal": rx.signal}
 PICTURED = (
+    "background_removal",
     "camera_shake",
     "motion_blur",
     "noise_models",
