@@ -37,6 +37,7 @@ CPP_ORDER = [
     "convolve",
     "rank",
     "denoise",
+    "combine",
     "repair",
     "fourier",
 ]

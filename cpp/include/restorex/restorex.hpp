@@ -8,3 +8,4 @@
 #include "restorex/nd/filters.hpp"
 #include "restorex/order_filters.hpp"
 #include "restorex/runtime.hpp"
+#include "restorex/stacks.hpp"

@@ -1,205 +1,31 @@
-// Brings an image into the denoiser's working units, and takes the noise that was found out of it.
 #include "restorex/denoise.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <cstring>
-#include <limits>
-
 #include "denoise/pyramid.hpp"
-#include "simd/pixel_types.hpp"
-#include "window/checks.hpp"
+#include "denoise/working_units.hpp"
 
 namespace restorex {
 
 using namespace detail;
 
-namespace {
-
-// In sigmas. Beyond it a float would lose the noise, so a wild pixel is seen as no wilder than
-// this.
-constexpr double widest_swing = 1e6;
-
-// Some of an image's channels.
-template <class View>
-struct Channels {
-  View image;
-  Index first, count;
-
-  auto address(Index channel, Index y) const {
-    using Byte = std::conditional_t<std::is_same_v<View, ImageView>, char, const char>;
-    return static_cast<Byte*>(image.data) + (first + channel) * image.channel_stride +
-           y * image.row_stride;
-  }
-};
-
-void read_row(const Channels<ConstImageView>& in, Index channel, Index y, double* values) {
-  with_pixel_type(in.image.type, [&](auto pixel) {
-    const char* const row = in.address(channel, y);
-    for (Index x = 0, cols = in.image.cols, stride = in.image.col_stride; x < cols; ++x) {
-      std::memcpy(&pixel, row + x * stride, sizeof pixel);
-      values[x] = pixel;
-    }
-  });
-}
-
-void write_row(const Channels<ImageView>& out, Index channel, Index y, const double* values) {
-  with_pixel_type(out.image.type, [&](auto pixel) {
-    using T = decltype(pixel);
-    constexpr double low = std::numeric_limits<T>::lowest(), high = std::numeric_limits<T>::max();
-    // Adding this much rounds to a whole number, ties to even.
-    constexpr double whole = std::is_integral_v<T> ? 0x1.8p52 : 0;
-    char* const row = out.address(channel, y);
-    for (Index x = 0, cols = out.image.cols, stride = out.image.col_stride; x < cols; ++x) {
-      const double value = std::isinf(values[x]) ? values[x] : std::clamp(values[x], low, high);
-      pixel = T(std::is_integral_v<T> ? (value + whole) - whole : value);
-      std::memcpy(row + x * stride, &pixel, sizeof pixel);
-    }
-  });
-}
-
-// The median and the upper quartile of some pixels.
-std::pair<double, double> usual_levels(const Channels<ConstImageView>& in) {
-  std::vector<double> row(std::size_t(in.image.cols)), sample;
-  for (Index y = 0; y < in.image.rows; y += sample.empty() ? 1 : 1 + in.image.rows / 32) {
-    read_row(in, y % in.count, y, row.data());
-    for (std::size_t x = 0; x < row.size(); x += 1 + row.size() / 128) {
-      if (std::isfinite(row[x])) sample.push_back(row[x]);
-    }
-  }
-  if (sample.empty()) return {0, 0};
-  const auto quantile = [&](double share) {
-    const auto place = sample.begin() + Index(share * double(sample.size()));
-    std::nth_element(sample.begin(), place, sample.end());
-    return *place;
-  };
-  return {quantile(0.5), quantile(0.75)};
-}
-
-// Row i of the orthonormal DCT, at column j.
-double mixing(Index i, Index j, Index count) {
-  constexpr double pi = 3.141592653589793;
-  return std::cos(pi * double(i) * (double(j) + 0.5) / double(count)) *
-         std::sqrt((i ? 2.0 : 1.0) / double(count));
-}
-
-Planes working_planes(const Channels<ConstImageView>& in, double offset, double unit,
-                      const Options& options) {
-  const Index rows = in.image.rows, cols = in.image.cols;
-  Planes planes;
-  for (Index channel = 0; channel < in.count; ++channel) {
-    const FloatPlane& plane = planes.emplace_back(rows, cols);
-    for_each_row(rows, cols, options, [&](Index y) {
-      std::vector<double> values(static_cast<std::size_t>(cols));
-      read_row(in, channel, y, values.data());
-      std::transform(values.begin(), values.end(), plane[y], [=](double value) {
-        // The last term is NaN unless the value is finite.
-        return float(std::min(std::max((value - offset) / unit, -widest_swing), widest_swing) +
-                     (value - value));
-      });
-    });
-    fill_holes(plane, options);
-  }
-  if (in.count == 1) return planes;
-  for_each_row(rows, cols * in.count, options, [&](Index y) {
-    std::vector<float> sums(std::size_t(cols * in.count));
-    for (Index i = 0; i < in.count; ++i) {
-      float* const sum = sums.data() + i * cols;
-      for (Index j = 0; j < in.count; ++j) {
-        const float *const row = planes[std::size_t(j)][y], weight = float(mixing(i, j, in.count));
-        for (Index x = 0; x < cols; ++x) sum[x] += weight * row[x];
-      }
-    }
-    for (Index i = 0; i < in.count; ++i)
-      std::copy_n(sums.data() + i * cols, cols, planes[std::size_t(i)][y]);
-  });
-  for (const FloatPlane& plane : planes) plane.reflect();
-  return planes;
-}
-
-// Only the change is mixed back, so what needs none stays exact.
-void write_result(const Channels<ConstImageView>& in, const Channels<ImageView>& out,
-                  const Planes& noisy, const Planes& cleaned, double unit, const Options& options) {
-  const Index cols = in.image.cols;
-  for_each_row(in.image.rows, cols * in.count, options, [&](Index y) {
-    std::vector<double> row(static_cast<std::size_t>(cols));
-    double* const values = row.data();
-    for (Index channel = 0; channel < in.count; ++channel) {
-      read_row(in, channel, y, values);
-      for (std::size_t i = 0; i < cleaned.size(); ++i) {
-        if (!cleaned[i]) continue;
-        const double weight = unit * mixing(Index(i), channel, in.count);
-        const float *const before = noisy[i][y], *const after = cleaned[i][y];
-        for (Index x = 0; x < cols; ++x) values[x] += weight * (after[x] - before[x]);
-      }
-      write_row(out, channel, y, values);
-    }
-  });
-}
-
-// A side shorter than a block is mirrored within it, which piles the noise into fewer coefficients.
-double copies_in_block(Index side) {
-  return double(patch_side) / double(std::min(side, patch_side));
-}
-
-void denoise_together(const Channels<ConstImageView>& in, const Channels<ImageView>& out,
-                      const std::vector<denoising::Noise>& noise,
-                      const denoising::Settings& settings,
-                      const std::function<void(double)>& progress) {
-  const auto noise_of = [&](Index i) -> const denoising::Noise& {
-    return noise[noise.size() > 1 ? std::size_t(in.first + i) : 0];
-  };
-  const Options options{Border::reflect, 0, settings.threads, settings.should_cancel};
-  const auto [offset, bright] = usual_levels(in);
-  double usual = 0, largest = 0;
-  for (Index i = 0; i < in.count; ++i) {
-    usual = std::max(usual, variance_at(noise_of(i), bright));
-    largest = std::max(
-        largest, *std::max_element(noise_of(i).variances.begin(), noise_of(i).variances.end()));
-  }
-  const double variance = std::max(usual, 1e-4 * largest),
-               unit = settings.strength * std::sqrt(variance) *
-                      std::sqrt(copies_in_block(in.image.rows) * copies_in_block(in.image.cols));
-  if (unit == 0 || std::isinf(unit)) return write_result(in, out, {}, {}, 0, options);
-  std::vector<NoiseModel> models;
-  for (Index i = 0; i < in.count; ++i)
-    models.emplace_back(noise_of(i), offset, unit / std::sqrt(double(in.count)), 1 / variance);
-  const Planes noisy = working_planes(in, offset, unit, options);
-  write_result(in, out, noisy, denoise_planes(noisy, models, settings.quality, options, progress),
-               unit, options);
-}
-
-bool is_same_or_apart(const ConstImageView& in, const ImageView& out, const Call& call) {
-  const bool is_same = in.data == out.data && in.type == out.type &&
-                       in.row_stride == out.row_stride && in.col_stride == out.col_stride &&
-                       in.channel_stride == out.channel_stride;
-  return is_same || !call.may_overlap();
-}
-
-}  // namespace
-
 void denoising::denoise(ConstImageView in, ImageView out, const std::vector<Noise>& noise,
                         const Settings& settings) {
-  const ImageArguments image(in, out, 1, {Border::reflect, 0, settings.threads, {}});
-  const Call call(image.in, image.out, image.footprint, image.options, Result::averaged);
-  if (noise.size() != 1 && Index(noise.size()) != in.channels) {
-    refuse("noise must have 1 entry or one for each of ", in.channels, " channels, got ",
-           noise.size());
-  }
-  std::for_each(noise.begin(), noise.end(), check_noise);
-  if (!(settings.strength >= 0) || std::isinf(settings.strength))
-    refuse("strength must be finite and not negative, got ", settings.strength);
-  if (call.is_empty()) return;
-  if (!is_same_or_apart(in, out, call))
-    refuse("out overlaps the input without being the same view; give it its own memory");
+  check_denoising(in, out, noise, settings);
+  if (in.rows == 0 || in.cols == 0) return;
   const Index together = settings.mixes_channels ? in.channels : 1;
   for (Index first = 0; first < in.channels; first += together) {
-    denoise_together(
-        {in, first, together}, {out, first, together}, noise, settings, [&](double done) {
-          if (settings.should_cancel && settings.should_cancel()) throw Cancelled();
-          if (settings.progress)
-            settings.progress((double(first) + done * double(together)) / double(in.channels));
-        });
+    const Channels<ConstImageView> source{in, first, together};
+    const WorkingUnits units(source, noise, settings);
+    Planes noisy, cleaned;
+    if (!units.models.empty()) {
+      noisy = units.planes(source);
+      cleaned =
+          denoise_planes(noisy, units.models, settings.quality, units.options, [&](double done) {
+            if (settings.should_cancel && settings.should_cancel()) throw Cancelled();
+            if (settings.progress)
+              settings.progress((double(first) + done * double(together)) / double(in.channels));
+          });
+    }
+    units.write(source, {out, first, together}, noisy, cleaned);
   }
 }
 

@@ -30,16 +30,20 @@ constexpr int halvings_beyond_patches = 3;
 
 // The brightness is read from the coarser result, if there is one.
 FloatPlane variance_by_block(const FloatPlane& noisy, const FloatPlane& coarse,
-                             const NoiseModel& model, const Options& options) {
+                             const NoiseModel& model, const FloatPlane* share,
+                             const Options& options) {
   FloatPlane variances(noisy.rows, noisy.cols);
   if (coarse && !model.is_constant()) add_doubled(coarse, variances, options);
   for_each_row(noisy.rows, noisy.cols, options, [&](Index y) {
     const float* const row = coarse ? variances[y] : noisy[y];
     const std::vector<float> levels(row, row + noisy.cols);
     model.variances(levels.data(), variances[y], noisy.cols);
+    if (share)
+      std::transform(variances[y], variances[y] + noisy.cols, (*share)[y], variances[y],
+                     std::multiplies());
   });
   variances.reflect();
-  return model.is_constant() ? std::move(variances) : block_means(variances, options);
+  return model.is_constant() && !share ? std::move(variances) : block_means(variances, options);
 }
 
 FloatPlane shrunk(const FloatPlane& noisy, const FloatPlane& variance,
@@ -136,11 +140,15 @@ struct Pyramid {
   const Options& options;
   const std::function<void(double)>& progress;
   bool is_non_local;
+  const Averaged* averaged;  // By scale; null for a frame alone.
 
   Planes denoise(const Planes& noisy, int scale) const {
     const std::size_t count = noisy.size();
     Planes coarse(count), variances(count), result(count);
-    if (scale + 1 < most_scales && std::min(noisy[0].rows, noisy[0].cols) >= 2 * least_side) {
+    const bool has_coarser = scale + 1 < most_scales && scale_count(noisy[0]) > 1;
+    if (has_coarser && averaged) {
+      coarse = denoise(averaged[scale + 1].planes, scale + 1);
+    } else if (has_coarser) {
       Planes smaller;
       for (const FloatPlane& plane : noisy) smaller.push_back(halved(plane, options));
       coarse = denoise(smaller, scale + 1);
@@ -148,7 +156,8 @@ struct Pyramid {
     bool uses_patches = false;
     for (std::size_t i = 0; i < count; ++i) {
       if (models[i].is_silent()) continue;
-      variances[i] = variance_by_block(noisy[i], coarse[0], models[i], options);
+      variances[i] = variance_by_block(noisy[i], coarse[0], models[i],
+                                       averaged ? &averaged[scale].share : nullptr, options);
       if (i == 0 && is_non_local) {
         const double seen =
             contrast(coarse[0] ? coarse[0] : noisy[0], variances[0], models[0].share(scale));
@@ -188,10 +197,26 @@ struct Pyramid {
 
 }  // namespace
 
+int scale_count(const FloatPlane& plane) {
+  int count = 1;
+  for (Index side = std::min(plane.rows, plane.cols); count < most_scales && side >= 2 * least_side;
+       side = ceil_div(side, 2))
+    ++count;
+  return count;
+}
+
 Planes denoise_planes(const Planes& noisy, const std::vector<NoiseModel>& models,
                       denoising::Quality quality, const Options& options,
                       const std::function<void(double)>& progress) {
-  return Pyramid{models, options, progress, quality == denoising::Quality::best}.denoise(noisy, 0);
+  return Pyramid{models, options, progress, quality == denoising::Quality::best, nullptr}.denoise(
+      noisy, 0);
+}
+
+Planes denoise_planes(const std::vector<Averaged>& scales, const std::vector<NoiseModel>& models,
+                      denoising::Quality quality, const Options& options,
+                      const std::function<void(double)>& progress) {
+  return Pyramid{models, options, progress, quality == denoising::Quality::best, scales.data()}
+      .denoise(scales[0].planes, 0);
 }
 
 }  // namespace restorex::detail

@@ -1,0 +1,93 @@
+// Takes a stack through the denoiser with only a few frames in memory.
+#include <algorithm>
+#include <deque>
+
+#include "denoise/merging.hpp"
+#include "denoise/motion.hpp"
+#include "denoise/motion_kernels.hpp"
+#include "denoise/working_units.hpp"
+#include "restorex/stacks.hpp"
+#include "runtime/refuse.hpp"
+
+namespace restorex {
+
+using namespace detail;
+
+namespace {
+
+static_assert(2 * denoising::frames_each_way <= most_neighbours);
+
+Frame prepared(const Channels<ConstImageView>& image, const WorkingUnits& units) {
+  Frame frame{units.planes(image), {}, {}, units.known_pixels(image)};
+  frame.pilot = denoise_planes(frame.noisy, units.models, denoising::Quality::fast, units.options,
+                               [](double) {});
+  for (std::size_t i = 0; i < frame.pilot.size(); ++i) {
+    if (!frame.pilot[i]) frame.pilot[i] = frame.noisy[i].copy();
+  }
+  frame.motion = motion_pyramid(frame.pilot[0], units.options);
+  return frame;
+}
+
+void check_stack(const std::vector<ConstImageView>& frames, const std::vector<ImageView>& out,
+                 const std::vector<denoising::Noise>& noise, const denoising::Settings& settings,
+                 Index first) {
+  if (first < 0 || first + Index(out.size()) > Index(frames.size())) {
+    refuse("out must be for some of the ", frames.size(), " frames, got ", out.size(),
+           " from frame ", first);
+  }
+  for (const ConstImageView& frame : frames) {
+    if (frame.rows != frames[0].rows || frame.cols != frames[0].cols ||
+        frame.channels != frames[0].channels || frame.type != frames[0].type ||
+        !frame.data != !frames[0].data) {
+      refuse("the frames must all have pixels of one size and type");
+    }
+  }
+  for (std::size_t i = 0; i < out.size(); ++i)
+    check_denoising(frames[std::size_t(first) + i], out[i], noise, settings);
+}
+
+}  // namespace
+
+void denoising::denoise_stack(const std::vector<ConstImageView>& frames,
+                              const std::vector<ImageView>& out, const std::vector<Noise>& noise,
+                              const Settings& settings, Index first) {
+  check_stack(frames, out, noise, settings, first);
+  if (frames.size() == 1 && !out.empty()) return denoise(frames[0], out[0], noise, settings);
+  if (out.empty() || frames[0].rows == 0 || frames[0].cols == 0) return;
+  const Index channels = frames[0].channels, together = settings.mixes_channels ? channels : 1;
+  const Index count = Index(out.size()), reach = frames_each_way;
+  for (Index channel = 0; channel < channels; channel += together) {
+    const auto source = [&](Index i) {
+      return Channels<ConstImageView>{frames[std::size_t(i)], channel, together};
+    };
+    const WorkingUnits units(source(first), noise, settings);
+    std::deque<Frame> held;
+    Index oldest = std::max<Index>(0, first - reach);
+    for (Index i = first; i < first + count; ++i) {
+      const Channels<ImageView> target{out[std::size_t(i - first)], channel, together};
+      if (units.models.empty()) {
+        units.write(source(i), target, {}, {});
+        continue;
+      }
+      for (; oldest < i - reach; ++oldest) held.pop_front();
+      while (oldest + Index(held.size()) < std::min(i + reach + 1, Index(frames.size())))
+        held.push_back(prepared(source(oldest + Index(held.size())), units));
+      const Frame& own = held[std::size_t(i - oldest)];
+      std::vector<const Frame*> neighbours;
+      for (const Frame& frame : held) {
+        if (&frame != &own) neighbours.push_back(&frame);
+      }
+      const auto report = [&](double done) {
+        if (settings.should_cancel && settings.should_cancel()) throw Cancelled();
+        const double frames_done = (double(i - first) + done) / double(count);
+        if (settings.progress)
+          settings.progress((double(channel) + frames_done * double(together)) / double(channels));
+      };
+      units.write(source(i), target, own.noisy,
+                  denoise_planes(merge(own, neighbours, units.models, units.options), units.models,
+                                 settings.quality, units.options, report));
+    }
+  }
+}
+
+}  // namespace restorex

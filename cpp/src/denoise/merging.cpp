@@ -1,0 +1,263 @@
+// Each neighbour is moved onto the frame. Their weights then minimise the local error: the noise
+// that is left, plus the square of the weighted differences that the frames show when each is
+// denoised alone. So what one frame shows by itself stays in it, while a steady change, as through
+// the planes of a z-stack, cancels between the frames before and after. Every scale has weights of
+// its own.
+#include "denoise/merging.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "denoise/motion.hpp"
+#include "denoise/motion_kernels.hpp"
+#include "runtime/parallel.hpp"
+
+namespace restorex::detail {
+namespace {
+
+// In pairs of a scale's pixels: of the window in which frames are compared, and of the
+// surroundings.
+constexpr Index compared_radius = 4, surrounding_radius = 32;
+// In variances of the noise. A neighbour that differs by more, in the window or on average in the
+// surroundings, shows something else, and any likeness is chance.
+constexpr float foreign_here = 30, foreign_around = 3, most_counted_around = 48;
+// The share of the error from the differences that the denoiser is to treat as noise.
+constexpr float removable_bias = 0.4f;
+// In sigmas. It keeps the systems within a float's precision.
+constexpr float largest_difference = 50;
+// Of a moved pixel: the share that must come from known pixels within the frame.
+constexpr float least_usable = 0.9f;
+// In sigmas. Where the average strays this far from the frame's pilot, half of that is put back.
+constexpr float plain_event = 1.2f;
+// For a pixel and all of its neighbours.
+constexpr double aligning_nanoseconds = 300;
+// Independent noise makes two frames differ by at least this many variances, once interpolated.
+constexpr double least_independent = 1.2;
+
+// A neighbour less the frame, at one scale.
+struct Difference {
+  Planes noisy, pilot;
+  FloatPlane is_usable;
+};
+
+void halve(FloatPlane& plane, const Options& options) {
+  plane.reflect();
+  plane = halved(plane, options);
+}
+
+void subtract(const FloatPlane& plane, const FloatPlane& other, const Options& options) {
+  assign(plane, options,
+         [&](Index y) { return [a = plane[y], b = other[y]](Index x) { return a[x] - b[x]; }; });
+}
+
+Difference aligned_difference(const Frame& frame, const Frame& other, const Options& options) {
+  const Flow flow = find_flow(frame.motion, other.motion, options);
+  const Index rows = flow.down.rows, cols = flow.down.cols;
+  std::vector<const FloatPlane*> sources;
+  for (const Planes* planes : {&other.noisy, &other.pilot}) {
+    for (const FloatPlane& plane : *planes) sources.push_back(&plane);
+  }
+  if (other.is_known) sources.push_back(&other.is_known);
+  Planes moved = warped(sources, flow, options);
+  Difference difference{{}, {}, {rows, cols}};
+  assign(difference.is_usable, options, [&](Index y) {
+    return [=, v = flow.down[y], u = flow.across[y]](Index x) {
+      return float((std::abs(2 * (float(y) + v[x]) - float(rows - 1)) <= float(rows)) &
+                   (std::abs(2 * (float(int(x)) + u[x]) - float(cols - 1)) <= float(cols)));
+    };
+  });
+  if (other.is_known) {
+    assign(difference.is_usable, options, [&](Index y) {
+      return [inside = difference.is_usable[y], known = moved.back()[y]](Index x) {
+        return inside[x] * known[x];
+      };
+    });
+  }
+  for (std::size_t i = 0, count = frame.noisy.size(); i < count; ++i) {
+    subtract(difference.noisy.emplace_back(std::move(moved[i])), frame.noisy[i], options);
+    subtract(difference.pilot.emplace_back(std::move(moved[count + i])), frame.pilot[i], options);
+  }
+  return difference;
+}
+
+// For each channel, the reciprocal of the noise's sigma; 0 if it has no noise.
+Planes inverse_sigmas(const FloatPlane& level, const std::vector<NoiseModel>& models, int scale,
+                      const Options& options) {
+  Planes planes;
+  for (const NoiseModel& model : models) {
+    const FloatPlane& plane = planes.emplace_back(level.rows, level.cols);
+    if (model.is_silent()) continue;
+    const float share = float(model.share(scale));
+    for_each_row(level.rows, 8 * level.cols, options, [&](Index y) {
+      float* const row = plane[y];
+      model.variances(level[y], row, level.cols);
+      for (Index x = 0, cols = level.cols; x < cols; ++x) row[x] = 1 / std::sqrt(share * row[x]);
+    });
+  }
+  return planes;
+}
+
+// The local means of the products of each two neighbours' differences, at half size. Those of
+// neighbours i and j <= i are at i (i + 1) / 2 + j.
+Planes difference_products(const std::vector<Difference>& neighbours, const Planes& units,
+                           float factor, const Options& options) {
+  const Index rows = units[0].rows, cols = units[0].cols, pairs = (cols + 1) / 2;
+  const std::size_t count = neighbours.size();
+  Planes products;
+  for (std::size_t i = 0; i < count * (count + 1) / 2; ++i)
+    products.emplace_back((rows + 1) / 2, pairs);
+  for_each_row(products[0].rows, 64 * cols, options, [&](Index pair) {
+    std::vector<float> buffer(count * std::size_t(2 * pairs));
+    const auto row_of = [&](std::size_t i) { return buffer.data() + Index(i) * 2 * pairs; };
+    for (std::size_t line = 0; line < 2 * units.size(); ++line) {
+      const Index y = std::min(2 * pair + Index(line % 2), rows - 1);
+      for (std::size_t i = 0, entry = 0; i < count; ++i) {
+        const float *const change = neighbours[i].pilot[line / 2][y], *const unit =
+                                                                          units[line / 2][y];
+        float* const p = row_of(i);
+        for (Index x = 0; x < cols; ++x)
+          p[x] = std::min(std::max(change[x] * unit[x], -largest_difference), largest_difference);
+        p[2 * pairs - 1] = p[cols - 1];
+        for (std::size_t j = 0; j <= i; ++j) {
+          float *const sum = products[entry++][pair], *const q = row_of(j);
+          for (Index x = 0; x < pairs; ++x)
+            sum[x] += factor / 4 * (p[2 * x] * q[2 * x] + p[2 * x + 1] * q[2 * x + 1]);
+        }
+      }
+    }
+  });
+  for (FloatPlane& product : products) product = smoothed(product, compared_radius, options);
+  return products;
+}
+
+// At half size.
+Planes neighbour_weights(const std::vector<Difference>& neighbours, const Planes& units,
+                         float channels, const Options& options) {
+  const Planes products = difference_products(neighbours, units, 1 / channels, options);
+  const Index rows = products[0].rows, cols = products[0].cols;
+  Planes weights;
+  for (std::size_t i = 0; i < neighbours.size(); ++i) {
+    const FloatPlane& square = products[i * (i + 3) / 2];
+    const FloatPlane& capped = weights.emplace_back(rows, cols);
+    assign(capped, options, [&](Index y) {
+      return [seen = square[y]](Index x) { return std::min(seen[x], most_counted_around); };
+    });
+    const FloatPlane around = smoothed(capped, surrounding_radius, options);
+    assign(square, options, [&](Index y) {
+      return [seen = square[y], wide = around[y],
+              usable = neighbours[i].is_usable[2 * y]](Index x) {
+        const float here = seen[x] / foreign_here,
+                    there = wide[x] * wide[x] / (foreign_around * foreign_around);
+        return seen[x] + here * here + there * there + (usable[2 * x] < least_usable ? 1e4f : 0.0f);
+      };
+    });
+  }
+  for_each_row(rows, 64 * cols, options, [&](Index y) {
+    WeightSystems systems{{}, {}, Index(weights.size()), cols};
+    for (std::size_t i = 0, entry = 0; i < weights.size(); ++i) {
+      for (std::size_t j = 0; j <= i; ++j) systems.matrix[i][j] = products[entry++][y];
+      systems.weights[i] = weights[i][y];
+    }
+    kernels::solve_weights(systems);
+  });
+  for (const FloatPlane& plane : weights) plane.reflect();
+  return weights;
+}
+
+// Frames that share their noise, as copies and interpolated planes do, differ too little. Gives the
+// share of the noise that averaging can reduce.
+float independence(const std::vector<Difference>& neighbours, const Planes& weights,
+                   const FloatPlane& unit) {
+  double seen = 0, total = 0;
+  for (std::size_t i = 0; i < neighbours.size(); ++i) {
+    for (Index y = 0; y < unit.rows; y += 4) {
+      for (Index x = 0; x < unit.cols; x += 4) {
+        const double weight = std::max(weights[i][y / 2][x / 2], 0.0f);
+        const double change = neighbours[i].noisy[0][y][x] * unit[y][x];
+        seen += weight * change * change;
+        total += weight;
+      }
+    }
+  }
+  return total > 0 ? float(std::min(1.0, seen / total / least_independent)) : 1;
+}
+
+Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
+                 const Planes& weights, const Planes& units, float independent,
+                 const Options& options) {
+  const Index rows = noisy[0].rows, cols = noisy[0].cols;
+  Averaged result{{}, {rows, cols}};
+  for (const FloatPlane& plane : noisy) result.planes.push_back(plane.copy());
+  Planes fine;
+  for (const FloatPlane& weight : weights)
+    add_doubled(weight, fine.emplace_back(rows, cols), options);
+  for_each_row(rows, 64 * cols, options, [&](Index y) {
+    std::vector<float> buffer(static_cast<std::size_t>(cols));
+    float *const sum = buffer.data(), *const share = result.share[y];
+    for (std::size_t i = 0; i < neighbours.size(); ++i) {
+      float *const w = fine[i][y], *const usable = neighbours[i].is_usable[y];
+      for (Index x = 0; x < cols; ++x) w[x] = usable[x] < least_usable ? 0 : w[x];
+      for (Index x = 0; x < cols; ++x) sum[x] += w[x];
+      for (Index x = 0; x < cols; ++x) share[x] += w[x] * w[x];
+    }
+    for (Index x = 0; x < cols; ++x) {
+      // At the optimum, the frame's own weight equals the whole error.
+      const float left = 1 - sum[x], noise = left * left + share[x];
+      share[x] = 1 + independent * (noise + removable_bias * std::max(left - noise, 0.0f) - 1);
+    }
+    for (std::size_t channel = 0; channel < noisy.size(); ++channel) {
+      float *const row = result.planes[channel][y], *const unit = units[channel][y];
+      std::fill_n(sum, cols, 0.0f);
+      for (std::size_t i = 0; i < neighbours.size(); ++i) {
+        const float *const w = fine[i][y], *const change = neighbours[i].noisy[channel][y],
+                           *const seen = neighbours[i].pilot[channel][y];
+        for (Index x = 0; x < cols; ++x) row[x] += w[x] * change[x];
+        for (Index x = 0; x < cols; ++x) sum[x] += w[x] * seen[x];
+      }
+      // An event that is much smaller than the window hardly lowers the weights.
+      for (Index x = 0; x < cols; ++x) {
+        const float size = sum[x] * unit[x] / plain_event;
+        row[x] -= sum[x] * (1 - 1 / (1 + size * size));
+      }
+    }
+  });
+  for (const FloatPlane& plane : result.planes) plane.reflect();
+  return result;
+}
+
+}  // namespace
+
+std::vector<Averaged> merge(const Frame& frame, const std::vector<const Frame*>& others,
+                            const std::vector<NoiseModel>& models, const Options& options) {
+  // Aligning is many small steps, so the threads share the neighbours and not the rows.
+  std::vector<Difference> neighbours(others.size());
+  const double pixels = double(frame.noisy[0].rows * frame.noisy[0].cols);
+  parallel_for(Index(others.size()), threads_for(aligning_nanoseconds * pixels, options), options,
+               [&](Index i, Worker&) {
+                 neighbours[std::size_t(i)] = aligned_difference(frame, *others[std::size_t(i)],
+                                                                 {Border::reflect, 0, 1, {}});
+               });
+  const auto silent =
+      std::count_if(models.begin(), models.end(), std::mem_fn(&NoiseModel::is_silent));
+  const float channels = std::max(1.0f, float(models.size()) - float(silent));
+  Planes noisy;
+  for (const FloatPlane& plane : frame.noisy) noisy.push_back(plane.copy());
+  std::vector<Averaged> scales;
+  float independent = 1;
+  for (int scale = 0; scale < scale_count(frame.noisy[0]); ++scale) {
+    const Planes units = inverse_sigmas(frame.motion[std::size_t(scale)], models, scale, options);
+    const Planes weights = neighbour_weights(neighbours, units, channels, options);
+    if (scale == 0) independent = independence(neighbours, weights, units[0]);
+    scales.push_back(average(noisy, neighbours, weights, units, independent, options));
+    for (FloatPlane& plane : noisy) halve(plane, options);
+    for (Difference& difference : neighbours) {
+      halve(difference.is_usable, options);
+      for (Planes* planes : {&difference.noisy, &difference.pilot}) {
+        for (FloatPlane& plane : *planes) halve(plane, options);
+      }
+    }
+  }
+  return scales;
+}
+
+}  // namespace restorex::detail

@@ -1,0 +1,20 @@
+// Averages a frame with its neighbours, wherever they show the same.
+#pragma once
+
+#include "denoise/pyramid.hpp"
+
+namespace restorex::detail {
+
+// A frame in working units. All planes are reflected.
+struct Frame {
+  Planes noisy;
+  Planes pilot;         // As denoised alone.
+  Planes motion;        // The pyramid of the pilot's first channel.
+  FloatPlane is_known;  // 1 where no channel has a hole; empty if that is everywhere.
+};
+
+// For each of the denoiser's scales. There must be at least one other frame.
+std::vector<Averaged> merge(const Frame& frame, const std::vector<const Frame*>& others,
+                            const std::vector<NoiseModel>& models, const Options& options);
+
+}  // namespace restorex::detail

@@ -1,0 +1,48 @@
+// Brings images into the denoiser's working units, and takes the noise that was found out of them.
+#pragma once
+
+#include "denoise/float_plane.hpp"
+#include "denoise/noise_model.hpp"
+
+namespace restorex::detail {
+
+// Some of an image's channels.
+template <class View>
+struct Channels {
+  View image;
+  Index first, count;
+
+  auto address(Index channel, Index y) const {
+    using Byte = std::conditional_t<std::is_same_v<View, ImageView>, char, const char>;
+    return static_cast<Byte*>(image.data) + (first + channel) * image.channel_stride +
+           y * image.row_stride;
+  }
+};
+
+// Units in which the usual noise has a sigma of about 1, as judged from one image.
+class WorkingUnits {
+ public:
+  WorkingUnits(const Channels<ConstImageView>& in, const std::vector<denoising::Noise>& noise,
+               const denoising::Settings& settings);
+
+  // Reflected, with their holes filled.
+  Planes planes(const Channels<ConstImageView>& in) const;
+  // 1 where every channel is finite, and else 0. Empty if there is no hole.
+  FloatPlane known_pixels(const Channels<ConstImageView>& in) const;
+  // Without planes it copies the image.
+  void write(const Channels<ConstImageView>& in, const Channels<ImageView>& out,
+             const Planes& noisy, const Planes& cleaned) const;
+
+  const Options options;
+  std::vector<NoiseModel> models;  // Empty if there is no noise to remove.
+
+ private:
+  double offset_, unit_;
+};
+
+// Throws std::invalid_argument unless `out` can take the denoised `in`.
+void check_denoising(const ConstImageView& in, const ImageView& out,
+                     const std::vector<denoising::Noise>& noise,
+                     const denoising::Settings& settings);
+
+}  // namespace restorex::detail
