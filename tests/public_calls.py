@@ -25,7 +25,7 @@ FUNCTIONS = {
 def call_on(function, image):
     """``function`` with its required arguments bound, as keywords that a caller may replace."""
     values = {
-        **dict.fromkeys(("image", "samples", "blurred", "sharp"), image),
+        **dict.fromkeys(("image", "samples", "stack", "blurred", "sharp"), image),
         "H": np.full(image.shape, 0.5),
         "reference": image[::-1],
         "response": image * rx.gaussian_psf(image.shape, 5).astype(image.dtype),

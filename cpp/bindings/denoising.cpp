@@ -1,7 +1,7 @@
 #include "denoise/repair_steps.hpp"
 
 #include "gil.hpp"
-#include "restorex/denoise.hpp"
+#include "restorex/stacks.hpp"
 #include "views.hpp"
 
 namespace restorex::bindings {
@@ -10,25 +10,42 @@ namespace {
 // Variances, levels and spectrum.
 using NoiseArguments = std::tuple<std::vector<double>, std::vector<double>, std::vector<double>>;
 
-void denoise(const py::array& image, py::array& out, const std::vector<NoiseArguments>& given,
-             bool is_best, double strength, bool mixes_channels, int threads,
-             const py::object& progress) {
-  const ConstImageView in = input_view(image);
-  const ImageView result = output_view(out);
+std::vector<denoising::Noise> noise_of(const std::vector<NoiseArguments>& given) {
   std::vector<denoising::Noise> noise;
   for (const auto& [variances, levels, spectrum] : given)
     noise.push_back({variances, levels, spectrum});
+  return noise;
+}
+
+// With `first`, the frames are denoised as a stack, and the results are those from that frame on.
+void denoise(const std::vector<py::array>& frames, std::vector<py::array> out,
+             std::optional<Index> first, const std::vector<NoiseArguments>& given, bool is_best,
+             double strength, int threads, const py::object& progress) {
+  std::vector<ConstImageView> in;
+  std::vector<ImageView> results;
+  for (const py::array& frame : frames) in.push_back(input_view(frame));
+  for (py::array& frame : out) results.push_back(output_view(frame));
   const auto quality = is_best ? denoising::Quality::best : denoising::Quality::fast;
   run_reporting(progress, [&](const std::function<bool()>& should_cancel, const Report& report) {
-    denoising::denoise(in, result, noise,
-                       {quality, strength, mixes_channels, threads, should_cancel, report});
+    const denoising::Settings settings{quality, strength, true, threads, should_cancel, report};
+    if (first) return denoising::denoise_stack(in, results, noise_of(given), settings, *first);
+    denoising::denoise(in.at(0), results.at(0), noise_of(given), settings);
   });
 }
 
 }  // namespace
 
 void bind_denoising(py::module_& module) {
+  module.attr("FRAMES_EACH_WAY") = denoising::frames_each_way;
   module.def("denoise", denoise);
+  module.def("combine",
+             [](const py::array& stack, py::array& out, int method, double sigma, int threads) {
+               const nd::ConstArrayView in = input_array(stack);
+               const nd::ArrayView result = output_array(out);
+               run_on_threads(threads, [&](const Options& options) {
+                 combine(in, result, Combination(method), sigma, options);
+               });
+             });
   module.def(
       "shrink_dct", [](const py::array& image, py::array& out, double sigma, double threshold,
                        bool refines, Index row_step, Index phase, int threads) {

@@ -64,6 +64,7 @@ from ._windows.adaptive import (
     adaptive_local_filter,
     adaptive_median_filter,
 )
+from ._windows.combining import combine
 from ._windows.flat_region import find_flat_region
 from ._windows.footprints import ball, disk
 from ._windows.gaussian import gaussian_filter
@@ -128,6 +129,7 @@ __all__ = [
     "band_reject_filter",
     "blur",
     "build_info",
+    "combine",
     "constrained_least_squares_filter",
     "contraharmonic_mean_filter",
     "denoise",

@@ -3,6 +3,7 @@ from typing import Any, ClassVar, Protocol, TypeAlias
 
 from ._common.types import Array, Progress
 
+FRAMES_EACH_WAY: int
 MAX_WINDOW_SIDE: int
 MAX_WINDOW_PIXELS: int
 
@@ -115,13 +116,14 @@ def tv_solve(
     ratio: float,
     /,
 ) -> Step: ...
+def combine(stack: Array, out: Array, method: int, sigma: float, threads: int, /) -> None: ...
 def denoise(
-    image: Array,
-    out: Array,
+    frames: list[Array],
+    out: list[Array],
+    first: int | None,
     noise: list[tuple[list[float], list[float], list[float]]],
     is_best: bool,
     strength: float,
-    mixes_channels: bool,
     threads: int,
     progress: Progress | None,
     /,

@@ -18,8 +18,9 @@ _FROM_THE_FILE = ("axes", "channel_axis")
 
 def account(info: rx.RestoreInfo) -> list[str]:
     deeds = dict.fromkeys(_DEEDS[step.name].format_map(step.kwargs) for step in info.steps)
+    faults = [finding for finding in info.diagnosis.findings if finding.fault != "frames"]
     return [
-        f"found: {'; '.join(map(noun, info.diagnosis.findings)) or 'no fault'}",
+        f"found: {'; '.join(map(noun, faults)) or 'no fault'}",
         f"did:   {'; '.join(deeds) or 'nothing; the pixels are unchanged'}",
         *(f"left:  {remark}" for remark in in_commands(info.diagnosis).left),
     ]
@@ -41,4 +42,6 @@ def command(step: rx.Step) -> str:
         spelt = {False: "no", True: "yes"}[value] if isinstance(value, bool) else str(value)
         separator = "=" if spelt.startswith("-") else " "
         words.append(flag("sigma" if name == "noise" else name) + separator + spelt)
+    if len(step.kwargs.get("axes", ())) == 3:
+        words.append("--across-pages")
     return f"`restorex {' '.join(words)}`"

@@ -14,7 +14,7 @@ import restorex as rx
 from .._common import extras
 from ..io._files import FORMATS
 from ..io._picture import MAX_PIXELS
-from . import changes, commands, options, real_noise, restoration
+from . import changes, combining, commands, options, real_noise, restoration
 from .batch import UsageError
 from .demo import demo
 from .termination import Terminated, unwinding_on_termination
@@ -73,6 +73,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     own = _converter(group, "denoise", options.summary(rx.denoise), real_noise.denoise)
     options.add(own, options.parameters(rx.denoise))
+    real_noise.add_options(own)
+
+    own = _command(group, "combine", options.summary(rx.combine), combining.combine)
+    _add_inputs(own)
+    combining.add_options(own)
+    _add_overwrite(own)
 
     text = "Applies one filter of your choice; `restorex filter NAME --help` gives its options."
     names = group.add_parser("filter", help=text, description=text).add_subparsers(
@@ -84,6 +90,8 @@ def build_parser() -> argparse.ArgumentParser:
         options.add(own, options.parameters(function))
         if function.__name__ in changes.REPLACES_PIXELS:
             changes.add_option(own)
+        if function is rx.denoise:
+            real_noise.add_options(own)
 
     text = "Undoes a known blur. For an unknown one, use `restorex restore --psf auto`."
     own = _converter(group, "deblur", text, commands.deblur)

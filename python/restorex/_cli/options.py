@@ -194,6 +194,10 @@ _FOR_GAUSSIAN = {
     ),
     "mode": _FOR_ANY_WINDOW["mode"],
 }
+FOR_COMBINING = {
+    "sigma": Option(_positive, "where clipped_mean clips, in sigmas of each pixel's values"),
+    "dtype": Option(("float32", "float64"), "default: a float, if the output's format holds one"),
+}
 _FOR_OUTLIERS = {
     "threshold": Option(
         _amount_or_auto,
@@ -230,7 +234,11 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add(parser: argparse.ArgumentParser, defaults: dict[str, Any]) -> None:
+def add(
+    parser: argparse.ArgumentParser,
+    defaults: dict[str, Any],
+    special: dict[str, Option] | None = None,
+) -> None:
     """An option that is not given stays None, so that the function's own default applies."""
     known = OPTIONS | _FOR_ANY_WINDOW if "footprint" in defaults else OPTIONS
     if "skip" in defaults:
@@ -239,6 +247,7 @@ def add(parser: argparse.ArgumentParser, defaults: dict[str, Any]) -> None:
         known = known | _FOR_GAUSSIAN
     if "which" in defaults:
         known = known | _FOR_OUTLIERS
+    known = known | (special or {})
     for name, default in defaults.items():
         option = _PADDING if name == "boundary" and default == "wrap" else known[name]
         if option.read is bool:

@@ -48,3 +48,27 @@ def by_groups(picture: Picture, work: GroupWork, progress: Progress) -> list[Pag
             pages[index] = batch.with_colours(pages[index], colours)
         done += len(group)
     return pages
+
+
+def stack_shape(picture: Picture, flag: str) -> tuple[int, int, int]:
+    """The pages as (series, frames, channels). Frames lie along depth, or without it along time."""
+    if picture.grid is None or not picture.is_uniform:
+        raise ValueError(f"{flag} needs pages of one size and type, along known axes")
+    series, depth, channels = np.empty(len(picture.pages)).reshape(picture.grid).shape
+    if series * depth == 1:
+        raise ValueError(f"{flag} needs a stack, but this file has one frame")
+    return (series, depth, channels) if depth > 1 else (1, series, channels)
+
+
+def by_stacks(picture: Picture, work: GroupWork, progress: Progress) -> list[Page]:
+    """Each channel's pages are given as (series, frames, ...), with three axes."""
+    series, frames, channels = stack_shape(picture, "--across-pages")
+    pages = list(picture.pages)
+    for channel in range(channels):
+        group = pages[channel::channels]
+        stack = np.stack([page.colours for page in group])
+        where = batch.axes_of(stack[0]) | nodata.declared_in(group) | {"axes": (1, 2, 3)}
+        advance = part_of(progress, channel / channels, (channel + 1) / channels)
+        result = work(stack.reshape(series, frames, *stack.shape[1:]), where, advance, "")
+        pages[channel::channels] = map(batch.with_colours, group, result.reshape(stack.shape))
+    return pages

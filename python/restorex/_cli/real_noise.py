@@ -13,13 +13,21 @@ from ..io._picture import Page
 from . import batch, mosaic, options
 from .json_output import as_json
 from .nodata import declared_in
-from .page_groups import by_groups, named_pages, page_groups
+from .page_groups import by_groups, by_stacks, named_pages, page_groups
 
 
 def _profile_of(pages: list[Page], nodata: float | None) -> rx.NoiseProfile:
     stack = np.stack([page.colours for page in pages])
     nodata = declared_in(pages).get("nodata") if nodata is None else nodata
     return rx.estimate_noise(stack, nodata=nodata, axes=(1, 2), **batch.axes_of(pages[0].colours))
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--across-pages",
+        action="store_true",
+        help="denoise a z-stack, a time lapse or a film as a whole, which removes more noise",
+    )
 
 
 def denoise(arguments: argparse.Namespace) -> int:
@@ -29,6 +37,10 @@ def denoise(arguments: argparse.Namespace) -> int:
     def work(image: Array, where: dict[str, Any], progress: Progress, _: str) -> Array:
         return np.asarray(rx.denoise(image, sigma, progress=progress, **where | given))
 
+    if arguments.across_pages:
+        return batch.convert_pictures(
+            arguments, lambda picture, progress: by_stacks(picture, work, progress)
+        )
     return batch.convert_pictures(
         arguments, lambda picture, progress: by_groups(picture, work, progress)
     )

@@ -174,6 +174,25 @@ class VolumeLayout(Layout):
         return self._sides
 
 
+class StackLayout(Layout):
+    """For work across the frames of a stack. The first of its three axes is depth or time."""
+
+    __slots__ = ()
+
+    def __init__(self, shape: tuple[int, ...], channel_axis: int | None, axes: Axes) -> None:
+        if len(shape) - (channel_axis is not None) < 3:
+            raise ValueError(f"three axes need a stack of frames, but image has shape {shape}")
+        AxisSplit.__init__(self, shape, *_find_volume_axes(shape, channel_axis, axes))
+        self.shape = shape[self.axes[1]], shape[self.axes[2]]
+
+    def images(self, array: Array) -> Array:
+        """A view that ends in (frames, channels, rows, cols)."""
+        if self.channel_axis is None:
+            return self.stack(array)[..., np.newaxis, :, :]
+        last = (self.axes[0], self.channel_axis, *self.axes[1:])
+        return array.transpose((*(axis for axis in range(array.ndim) if axis not in last), *last))
+
+
 def layout_for(psf: Any) -> type[Layout]:
     """A kernel with three axes makes a function work on volumes."""
     return VolumeLayout if np.ndim(psf) == 3 else Layout

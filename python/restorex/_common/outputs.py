@@ -4,7 +4,10 @@ import os
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+from . import dtypes
+from .lazy import is_lazy
 from .masked import is_masked
 from .types import Array
 
@@ -18,6 +21,27 @@ def check_out(out: Any, shape: tuple[int, ...]) -> None:
         raise ValueError("out is a broadcast view, whose pixels share memory; pass a full array")
     if not out.flags.writeable:
         raise ValueError("out is read-only; pass a writeable array, or leave it out")
+
+
+def checked_result_type(
+    image: Array, shape: tuple[int, ...], dtype: DTypeLike | None, out: Any, default: dtypes.DType
+) -> dtypes.DType:
+    """From ``dtype``, or else from a float ``out``, which is checked too."""
+    if out is not None:
+        if is_lazy(image):
+            raise ValueError("out cannot take a Dask array's lazy result; use result.store(out)")
+        check_out(out, shape)
+        dtype = out.dtype if dtype is None and out.dtype.kind == "f" else dtype
+    chosen = dtypes.result_type(default if dtype is None else dtype, image.dtype)
+    if out is not None and dtypes.native(out.dtype) != chosen:
+        raise TypeError(f"out must have the result's dtype {chosen}, got {out.dtype}")
+    return chosen
+
+
+def apart_from(image: Array, out: Array | None) -> Array:
+    """The image, or a copy if writing ``out`` would change it."""
+    is_shared = out is not None and (np.may_share_memory(image, out) or maps_same_file(image, out))
+    return image.copy() if is_shared else image
 
 
 def maps_same_file(image: Any, out: Array) -> bool:

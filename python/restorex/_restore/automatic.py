@@ -189,7 +189,7 @@ def restore(
     deblurring = plan_deblurring(outcome, psf, part_of(report, _EXAMINED, start))
     mended, rest = outcome.frames.whole, part_of(report, start, 1)
     outcome.remarks += filter(None, [deblurring.remark])
-    diagnosis = summarise(outcome, images, settings, psf is None) if return_info else None
+    diagnosis = summarise(outcome, images, settings, psf is None, layout) if return_info else None
     if deblurring.arguments:
         del outcome.steps[len(outcome.steps) - bool(outcome.finish) :]
         outcome.steps.append(Step("tv_deconvolution", settings.shared | deblurring.arguments))

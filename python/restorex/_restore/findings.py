@@ -10,6 +10,7 @@ from .steps import Step
 _OTHERS = {
     "blur": ("blur of about {size:.2g} pixels", "may undo it"),
     "gaps": ("no data in large areas ({size:.2%})", "keeps them from being filled in"),
+    "frames": ("frames that show much the same", "removes more noise than frame by frame"),
 }
 
 
@@ -20,10 +21,12 @@ class Finding:
     Attributes
     ----------
     fault : str
-        One of the words of ``skip``, or ``"blur"``, or ``"gaps"`` for large areas of NaN.
+        One of the words of ``skip``, or ``"blur"``, or ``"gaps"`` for large areas of NaN, or
+        ``"frames"`` for a stack whose noise is better removed across its frames.
     size : float
         For impulses, outliers and gaps, their share of the pixels. For stripes and noise their
-        sigma, and for interference its amplitude, in the image's units. For blur, pixels.
+        sigma, and for interference its amplitude, in the image's units. For blur, pixels. For
+        frames, the sigma of their differences.
     is_proved : bool
         Whether the scene could not have caused it. `restore` removes only what is proved.
     remedy : Step

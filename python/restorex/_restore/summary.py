@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._common.arrays import Layout
 from .._common.nodata import is_nodata
 from .._common.types import Array
 from .._deblur.apparent_blur import apparent_blur
@@ -17,11 +18,18 @@ from .steps import Step
 
 # Pixels of blur from which a photograph looks soft.
 _SOFT = 1.6
+# In sigmas. Frames that differ by less share their noise, and by more, show another scene.
+_ALIKE, _FEWEST_FRAMES = (0.5, 2.0), 3
 
 
 def summarise(
-    outcome: Outcome, original: Array, settings: Settings, seeks_blur: bool = True
+    outcome: Outcome,
+    original: Array,
+    settings: Settings,
+    seeks_blur: bool = True,
+    layout: Layout | None = None,
 ) -> Diagnosis:
+    """``layout`` is given if ``original`` is the whole array, and not a sample of it."""
     findings = list(outcome.findings)
     details: dict[str, Any] = {
         "sigma": 0.0,
@@ -39,8 +47,27 @@ def summarise(
         findings.append(
             Finding("gaps", share, False, Step("restore", settings.shared | {"nodata": math.nan}))
         )
+    if layout and any(f.fault == "noise" and f.is_proved for f in findings):
+        findings += _likeness_of_frames(original, layout, details["sigma"], settings)
     left = [sentence(f) for f in findings if not any(f.remedy is step for step in outcome.steps)]
     return Diagnosis(**details, blur=blur, left=(*left, *outcome.remarks), findings=tuple(findings))
+
+
+def _likeness_of_frames(
+    images: Array, layout: Layout, sigma: float, settings: Settings
+) -> list[Finding]:
+    if images.ndim != 4 or len(images) < _FEWEST_FRAMES:
+        return []
+    pair = images[len(images) // 2 - 1 :][:2, :, *middle_window(layout.shape)].astype(float)
+    changes = np.abs(pair[1] - pair[0])
+    changes = changes[np.isfinite(changes)]
+    # Two frames of Gaussian noise differ by 0.954 sigma at the median.
+    spread = float(np.median(changes)) / 0.954 if changes.size else 0.0
+    if not _ALIKE[0] * sigma < spread < _ALIKE[1] * sigma:
+        return []
+    (depth,) = (axis for axis in layout.order[:-2] if axis != layout.channel_axis)
+    remedy = Step("denoise", settings.shared | {"axes": (depth, *layout.axes)})
+    return [Finding("frames", spread, False, remedy)]
 
 
 def _blur(outcome: Outcome) -> float | None:

@@ -1,10 +1,10 @@
-"""Runs a window filter on each chunk of a Dask array, with a halo that gives the same bits."""
+"""Runs a function on each chunk of a Dask array, with a halo of its neighbours."""
 
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,37 @@ class _Span:
     runs: list[_Run]
 
 
+class Margin(NamedTuple):
+    """A halo's width. It starts on a multiple of ``grid``, and ends at the array's edge."""
+
+    width: int
+    grid: int = 1
+
+
 def map_windows(stack: Any, apply: ChunkFilter, window: Window, dtype: np.dtype[Any]) -> Any:
+    """The halo holds the window's borders, and gives the same bits as the whole array."""
+    spans = [
+        _spans(chunks, partial(_window_halo, window, axis))
+        for axis, chunks in enumerate(stack.chunks)
+    ]
+    return _map_spans(stack, apply, spans, window, window.cval, dtype)
+
+
+def map_with_margins(
+    stack: Any, apply: ChunkFilter, margins: dict[int, Margin], dtype: np.dtype[Any]
+) -> Any:
+    halos = [partial(_margin_halo, margins.get(axis, Margin(0))) for axis in range(stack.ndim)]
+    return _map_spans(stack, apply, list(map(_spans, stack.chunks, halos)), margins, 0, dtype)
+
+
+def _map_spans(
+    stack: Any,
+    apply: ChunkFilter,
+    spans: list[list[_Span]],
+    halo: object,
+    cval: float,
+    dtype: np.dtype[Any],
+) -> Any:
     from dask.base import tokenize
     from dask.highlevelgraph import HighLevelGraph
 
@@ -47,10 +77,9 @@ def map_windows(stack: Any, apply: ChunkFilter, window: Window, dtype: np.dtype[
     # The template is never computed. Its name must be unique, whether taken from ``name`` or
     # derived from the arguments.
     meta = np.empty((0,) * stack.ndim, dtype)
-    unique = f"restorex-{tokenize(stack, apply, window, dtype)}"
+    unique = f"restorex-{tokenize(stack, apply, halo, dtype)}"
     template = stack.map_blocks(_filter_chunk, unique, name=unique, meta=meta, dtype=dtype)
     name, source = _name_in_graph(template), _name_in_graph(stack)
-    spans = [_spans(chunks, window, axis) for axis, chunks in enumerate(stack.chunks)]
     tasks: dict[Any, Any] = {}
     for index in np.ndindex(stack.numblocks):
         own = [along[i] for along, i in zip(spans, index, strict=True)]
@@ -58,7 +87,7 @@ def map_windows(stack: Any, apply: ChunkFilter, window: Window, dtype: np.dtype[
         for number, runs in enumerate(itertools.product(*(span.runs for span in own))):
             parts.append((f"halo-{name}", *index, number))
             tasks[parts[-1]] = partial(_cut, runs), (source, *(run.chunk for run in runs))
-        tasks[(name, *index)] = partial(_filter_chunk, apply, own, window.cval, dtype), *parts
+        tasks[(name, *index)] = partial(_filter_chunk, apply, own, cval, dtype), *parts
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[stack])
     rebuild, arguments = template.__dask_postpersist__()
     return rebuild(graph, *arguments)
@@ -72,24 +101,38 @@ def _name_in_graph(array: Any) -> str:
     return name
 
 
-def _spans(chunks: tuple[int, ...], window: Window, axis: int) -> list[_Span]:
+def _window_halo(
+    window: Window, axis: int, start: int, stop: int, length: int
+) -> tuple[int, Array]:
     side = window.sides[axis]
     before = side // 2 + window.origins[axis]
     # Along all axes but the last, long sums are grouped from index 0 in blocks of the window's
     # side, so a halo starts on one.
     alignment = side if axis < len(window.sides) - 1 else 1
+    first = (start - before) // alignment * alignment
+    positions = np.arange(first, max(stop, start + 1) + side - 1 - before)
+    return first, border_indices(positions, length, window.modes[axis])
+
+
+def _margin_halo(margin: Margin, start: int, stop: int, length: int) -> tuple[int, Array]:
+    first = max(start - margin.width, 0) // margin.grid * margin.grid
+    return first, np.arange(first, min(stop + margin.width, length))
+
+
+def _spans(
+    chunks: tuple[int, ...], halo: Callable[[int, int, int], tuple[int, Array]]
+) -> list[_Span]:
+    """``halo`` gives where a padded chunk starts, and the source of each of its positions."""
     edges = np.cumsum((0, *chunks)).tolist()
     spans = []
     for start, stop in itertools.pairwise(edges):
-        first = (start - before) // alignment * alignment
-        positions = np.arange(first, max(stop, start + 1) + side - 1 - before)
-        sources = border_indices(positions, edges[-1], window.modes[axis])
+        first, sources = halo(start, stop, edges[-1]) if edges[-1] else (0, np.arange(0))
         owners = np.searchsorted(edges, sources, side="right") - 1
         cuts = [0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(sources)]
         runs = [
             _Run(int(owners[a]), _as_slice(sources[a:b] - edges[owners[a]]), slice(a, b))
             for a, b in itertools.pairwise(cuts)
-            if owners[a] >= 0
+            if a < b and owners[a] >= 0
         ]
         if not runs:
             runs = [_Run(0, slice(0, 0), slice(0, 0))]

@@ -1,36 +1,34 @@
 """Removal of white, photon and camera noise."""
 
-import math
-from dataclasses import dataclass
-from typing import Literal, TypeAlias, Unpack, overload
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ... import _core
 from ..._common import checks, dtypes
-from ..._common.arrays import Layout, real_array, real_or_lazy, require_pixels
+from ..._common.arrays import Layout, StackLayout, real_or_lazy, require_pixels
 from ..._common.float_errors import usual_float_errors
 from ..._common.keywords import ProgressKeywords
 from ..._common.lazy import is_lazy
-from ..._common.lazy.planes import Result, over_planes
-from ..._common.nodata import checked_nodata, is_nodata, put_nodata_back
-from ..._common.plane_call import usual_float
+from ..._common.lazy.planes import refuse_immediate
+from ..._common.lazy.windows import Margin, map_with_margins
+from ..._common.nodata import checked_nodata
+from ..._common.outputs import apart_from, checked_result_type
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..._noise_estimation.estimation import estimate_noise
 from ..._noise_estimation.profile import NoiseProfile
-from ..._noise_estimation.quiet_blocks import RING_SHARES, RINGS
-from ..._noise_estimation.spectrum import LEVEL_RINGS
-from .channels import groups_of, profile_for_sigma
+from .channels import profile_for_sigma
 from .light import lost_light
+from .removal import Removal
 
 Quality: TypeAlias = Literal["fast", "best"]
 
-# On the variance of correlated noise, in brightness and in colour.
-_CORRELATED_FACTORS = (1.1, 1.5)
-# Variances outside this range would leave a double's.
-_SAFE_SIGMAS = (1e-100, 1e100)
+# In pixels: how far a result depends on the image, and the grid that the scales are halved on.
+_REACH, _GRID = 128, 32
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,7 @@ class _DenoiseKeywords(ProgressKeywords, total=False):
     quality: Quality
     nodata: float | None
     dtype: DTypeLike | None
+    out: Array | None
 
 
 @overload
@@ -82,6 +81,7 @@ def denoise(
     channel_axis: int | None = None,
     axes: Axes = None,
     dtype: DTypeLike | None = None,
+    out: Array | None = None,
     threads: int | None = None,
     return_info: bool = False,
     progress: Progress | None = None,
@@ -105,8 +105,12 @@ def denoise(
     nodata : float, optional
         Pixels of this value take no part and come back as they were. So do those that are not
         finite.
-    channel_axis, axes, threads
-        As in `median_filter`, for two axes.
+    axes : (int, int) or (int, int, int), optional
+        The two image axes of a stack, whose frames are then denoised one by one. Three axes denoise
+        it as a whole, and the first of them is depth or time. Each frame is then averaged with its
+        neighbours, which are moved onto it and count only where they agree with it.
+    channel_axis, out, threads
+        As in `median_filter`.
     dtype : dtype, optional
         A float type for the result, which a few photons a pixel need. By default the image's.
     return_info : bool
@@ -132,33 +136,32 @@ def denoise(
     True
     """
     array = real_or_lazy(image)
-    layout = Layout(array.shape, channel_axis, axes)
+    layout = _layout(array.shape, channel_axis, axes)
     require_pixels(array)
     strength = checks.number("strength", strength, 0, 100)
-    checks.choice("quality", quality, ("fast", "best"))
-    checks.thread_count(threads)
-    checked_nodata(nodata, array.dtype)
-    result_type = dtypes.result_type(array.dtype if dtype is None else dtype, array.dtype)
+    is_best = checks.choice("quality", quality, ("fast", "best")) == "best"
+    thread_count = checks.thread_count(threads)
+    checks.callback("progress", progress)
+    nodata = checked_nodata(nodata, array.dtype)
+    result_type = checked_result_type(array, array.shape, dtype, out, array.dtype)
     if noise is None:
-        profile = estimate_noise(array, nodata=nodata, channel_axis=channel_axis, axes=axes)
+        profile = estimate_noise(
+            array, nodata=nodata, channel_axis=channel_axis, axes=layout.axes[-2:]
+        )
     else:
         profile = _given_profile(noise, layout.images(array), nodata)
-    result = denoise_planes(
-        array,
-        profile,
-        strength,
-        quality,
-        nodata,
-        result_type,
-        threads,
-        channel_axis,
-        axes,
-        progress,
-    )
-    before, after = layout.images(array), layout.images(result)
-    rows = np.s_[..., :: 1 + array.size // 1_000_000, :]
-    if not is_lazy(array) and (lost := lost_light(before[rows], after[rows], nodata)):
-        warn(f"rounding changed the total light by {lost:.0%}; dtype=float32 keeps it")
+    removal = Removal(profile, strength, nodata, thread_count, is_best, len(layout.axes) == 3)
+    if is_lazy(array):
+        refuse_immediate(False, progress)
+        result = _defer(removal, array, layout, result_type)
+    else:
+        result = np.empty(array.shape, result_type) if out is None else out
+        before, after = layout.images(apart_from(array, out)), layout.images(result)
+        removal.run(before, after, progress)
+        step = 1 + array.size // 1_000_000
+        rows = np.s_[:: 1 + step // before.shape[-2], ..., ::step, :]
+        if lost := lost_light(before[rows], after[rows], nodata):
+            warn(f"rounding changed the total light by {lost:.0%}; dtype=float32 keeps it")
     return (result, DenoiseInfo(profile)) if return_info else result
 
 
@@ -176,112 +179,25 @@ def _given_profile(
     return profile_for_sigma(checks.number("noise", noise, 0), images, nodata)
 
 
-@over_planes(Result.FLOAT)
-def denoise_planes(
-    image: ArrayLike,
-    profile: NoiseProfile,
-    strength: float,
-    quality: str,
-    nodata: float | None,
-    dtype: dtypes.DType,
-    threads: int | None,
-    channel_axis: int | None = None,
-    axes: Axes = None,
-    progress: Progress | None = None,
-) -> Array:
-    array, report = real_array(image), checks.callback("progress", progress)
-    layout = Layout(array.shape, channel_axis, axes)
-    nodata = checked_nodata(nodata, array.dtype)
-    result = np.empty(array.shape, dtype)
-    sources, targets = layout.images(array), layout.images(result)
-    groups, done = groups_of(profile, sources.shape[-3]), 0
-    total = math.prod(sources.shape[:-2])
-    for index in np.ndindex(sources.shape[:-3]):
-        for group in groups:
+def _layout(shape: tuple[int, ...], channel_axis: int | None, axes: Axes) -> Layout:
+    return (StackLayout if np.shape(axes) == (3,) else Layout)(shape, channel_axis, axes)
 
-            def advance(fraction: float, before: int = done, count: int = len(group)) -> None:
-                report((before + fraction * count) / total)
 
-            chosen = slice(group[0], group[-1] + 1) if group[-1] - group[0] < len(group) else group
-            job = _Job(
-                profile,
-                group,
-                strength,
-                quality == "best",
-                checks.thread_count(threads),
-                advance if progress else None,
-            )
-            out = targets[index][chosen]
-            mended = job.run(sources[index][chosen], nodata, out)
-            if mended is not out or not isinstance(chosen, slice):
-                targets[index][chosen] = mended
-            done += len(group)
-    report(1.0)
+def _defer(removal: Removal, array: Any, layout: Layout, dtype: dtypes.DType) -> Array:
+    """Chunks overlap by all that a result depends on."""
+    if layout.channel_axis is not None:
+        array = array.rechunk({layout.channel_axis: -1})
+    margins = [Margin(_core.FRAMES_EACH_WAY), Margin(_REACH, _GRID), Margin(_REACH, _GRID)]
+    by_axis = dict(zip(layout.axes, margins[-len(layout.axes) :], strict=True))
+    # Dask already runs a task on each core.
+    work = partial(_denoise_chunk, replace(removal, threads=removal.threads or 1), layout, dtype)
+    result: Array = map_with_margins(array, work, by_axis, dtype)
     return result
 
 
-@dataclass(frozen=True)
-class _Job:
-    """The work on one image's channels that are denoised together."""
-
-    profile: NoiseProfile
-    group: list[int]
-    strength: float
-    is_best: bool
-    threads: int
-    progress: Progress | None
-
-    def run(self, channels: Array, nodata: float | None, target: Array) -> Array:
-        """Gives ``target`` itself, if the result could be written straight into it."""
-        dtype = target.dtype
-        holes = None if nodata is None else is_nodata(channels, nodata)
-        source = dtypes.to_kernel_type(channels)
-        if holes is not None:
-            source = source.astype(usual_float(source.dtype))
-            source[holes] = np.nan
-        sigma = max(map(max, self.profile.sigmas))
-        unit = (
-            1.0
-            if sigma == 0 or _SAFE_SIGMAS[0] < sigma < _SAFE_SIGMAS[1]
-            else 2.0 ** (math.frexp(sigma)[1] - 1)
-        )
-        is_direct = unit == 1 and dtype in (source.dtype, dtypes.FLOAT32, dtypes.FLOAT64)
-        out = target if is_direct else np.empty_like(source, dtypes.FLOAT64)
-        with np.errstate(over="ignore"):
-            scaled = source if unit == 1 else np.divide(source, unit, dtype=float)
-        _core.denoise(
-            np.moveaxis(scaled, 0, -1),
-            np.moveaxis(out, 0, -1),
-            [self._noise_of(place, unit) for place in range(len(self.group))],
-            self.is_best,
-            self.strength,
-            True,
-            self.threads,
-            self.progress,
-        )
-        if unit != 1:
-            with np.errstate(over="ignore"):
-                out *= unit
-            np.copyto(out, source, where=np.isinf(out))
-        if holes is not None:
-            out[holes] = 0
-        result = dtypes.cast(out, dtype)
-        put_nodata_back(result, channels, nodata)
-        return result
-
-    def _noise_of(self, place: int, unit: float) -> tuple[list[float], list[float], list[float]]:
-        """Variances, levels and spectrum."""
-        entry = self.group[place] if len(self.profile.sigmas) > 1 else 0
-        variances = np.square(np.divide(self.profile.sigmas[entry], unit))
-        spectrum = np.array(self.profile.spectra[entry])
-        if spectrum.any():
-            # A camera that smooths its noise smooths the scene too, so little is lost by shrinking
-            # the finest frequencies as hard as those where the noise levels off.
-            ring = min(LEVEL_RINGS[place > 0], len(spectrum) - 1)
-            spectrum[:ring] = np.maximum(spectrum[:ring], spectrum[ring])
-            variances *= _CORRELATED_FACTORS[place > 0] * (spectrum[:RINGS] @ RING_SHARES)
-        return (
-            variances.tolist(),
-            np.divide(self.profile.levels[entry], unit).tolist(),
-            spectrum.tolist(),
-        )
+def _denoise_chunk(
+    removal: Removal, layout: Layout, dtype: dtypes.DType, chunk: Array, _: tuple[slice, ...]
+) -> Array:
+    result = np.empty(chunk.shape, dtype)
+    removal.run(layout.images(chunk), layout.images(result))
+    return result

@@ -10,9 +10,10 @@ from ..._noise_estimation.estimation import measure_noise
 from ..._noise_estimation.white import estimate_noise_sigma, pooled
 from ..fault import Fault, Frames, Observation
 from .channels import profile_for_sigma
-from .denoise import denoise, denoise_planes
+from .denoise import denoise
 from .light import is_dim, lost_light
 from .proof import prove
+from .removal import Removal
 
 # Of the image's standard deviation. Fainter noise is the grain of any photograph. The eye sees
 # coloured blotches sooner, which are noise with this much colour.
@@ -43,9 +44,8 @@ def _search(frames: Frames) -> Observation:
 
     @cache
     def mend() -> Array:
-        strength = frames.strength
-        return denoise_planes(
-            frames.pixels, used, strength, "fast", nodata, frames.dtype, frames.threads, 1, (2, 3)
+        return Removal(used, frames.strength, nodata, frames.threads).result(
+            frames.pixels, frames.dtype
         )
 
     is_proved = is_seen and (bool(arguments) or prove(evidence, sigma / max(contrast, sigma)))

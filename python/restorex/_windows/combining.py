@@ -1,0 +1,105 @@
+"""One frame from many."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _core
+from .._common import checks, dtypes
+from .._common.arrays import real_or_lazy
+from .._common.float_errors import usual_float_errors
+from .._common.lazy import is_lazy
+from .._common.lazy.planes import refuse_immediate
+from .._common.outputs import apart_from, checked_result_type
+from .._common.plane_call import usual_float
+from .._common.types import Array, Progress
+
+METHODS = ("median", "mean", "clipped_mean")
+# Of the stack. Work goes in parts of this size, which bounds the memory for converting its type.
+_PART_VALUES = 1 << 23
+
+
+@usual_float_errors
+def combine(
+    stack: ArrayLike,
+    axis: int = 0,
+    *,
+    method: Literal["median", "mean", "clipped_mean"] = "median",
+    sigma: float = 3.0,
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """Makes one frame from many aligned ones, with less noise and without what few of them show.
+
+    NaN is left out, and a pixel that has nothing else is NaN.
+
+    Parameters
+    ----------
+    stack : array_like
+        Of any real type.
+    axis : int
+        The axis that the frames lie along.
+    method : {"median", "mean", "clipped_mean"}
+        The first two are ``np.nanmedian`` and ``np.nanmean``. ``"clipped_mean"`` drops infinities
+        and, in up to five rounds, the values further than ``sigma`` x 1.4826 x MAD from the median,
+        as astropy's ``sigma_clip(stdfunc="mad_std")`` does. It has less noise than the median.
+    sigma : float
+        Where ``"clipped_mean"`` clips.
+    dtype : dtype, optional
+        The result's type. By default float32 for the types that it holds exactly, else float64.
+    out, threads
+        As in `median_filter`.
+    progress : callable, optional
+        Called with the fraction done.
+
+    Returns
+    -------
+    ndarray
+        Of the stack's shape without ``axis``.
+
+    Examples
+    --------
+    >>> rx.combine(np.uint16([[10, 20], [11, 900], [12, 22], [15, 24]]), method="clipped_mean")
+    array([12., 22.], dtype=float32)
+    """
+    array = real_or_lazy(stack, "stack")
+    if array.ndim == 0:
+        raise ValueError("stack must have an axis of frames, got a single value")
+    axis = checks.integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
+    if array.shape[axis] == 0:
+        raise ValueError(f"stack must hold at least one frame, got shape {array.shape}")
+    number = METHODS.index(checks.choice("method", method, METHODS))
+    sigma, thread_count = checks.positive("sigma", sigma), checks.thread_count(threads)
+    frames = array.transpose((axis, *(other for other in range(array.ndim) if other != axis)))
+    result_type = checked_result_type(array, frames.shape[1:], dtype, out, usual_float(array.dtype))
+    if is_lazy(array):
+        refuse_immediate(False, progress)
+        each = partial(combine, method=method, sigma=sigma, dtype=result_type, threads=threads or 1)
+        meta = np.empty((0,) * (array.ndim - 1), result_type)
+        chunked: Any = frames
+        whole = chunked.rechunk({0: -1} | dict.fromkeys(range(1, array.ndim), "auto"))
+        lazy: Array = whole.map_blocks(each, drop_axis=0, meta=meta, dtype=result_type)
+        return lazy
+    report = checks.callback("progress", progress)
+    result = np.empty(frames.shape[1:], result_type) if out is None else out
+    rows = np.atleast_1d(result)
+    frames = apart_from(frames, out).reshape(len(frames), *rows.shape)
+    step = max(1, _PART_VALUES * len(rows) // max(frames.size, 1))
+    for top in range(0, len(rows), step):
+        part = rows[top : top + step]
+        target = part if part.dtype in (dtypes.FLOAT32, dtypes.FLOAT64) else np.empty(part.shape)
+        _core.combine(
+            dtypes.to_kernel_type(frames[:, top : top + step]), target, number, sigma, thread_count
+        )
+        if target is not part:
+            # Only clipping with a tiny sigma can leave a pixel of integers without a value.
+            if result_type.kind != "f" and np.isnan(target).any():
+                raise ValueError(f"sigma={sigma:g} leaves pixels without a value; raise it")
+            part[...] = dtypes.cast(target, result_type)
+        report(top / len(rows))
+    report(1.0)
+    return result

@@ -1,0 +1,81 @@
+"""`combine` against NumPy and astropy."""
+
+import warnings
+
+import dask.array as da
+import numpy as np
+import pytest
+import tifffile
+from astropy.io import fits
+from astropy.stats import sigma_clip
+from hypothesis import given
+from hypothesis import strategies as st
+
+import restorex as rx
+from restorex._cli.main import main
+from support import assert_same, each
+
+
+@st.composite
+def stacks(draw):
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    shape = draw(st.integers(1, 70)), *draw(st.sampled_from([(), (1,), (37,), (5, 9, 2)]))
+    stack = (
+        (100 + 5 * rng.standard_t(2, shape)).clip(0, 255).astype(draw(st.sampled_from("BHhifd")))
+    )
+    for value in (np.nan, np.inf, -np.inf) if stack.dtype.kind == "f" else ():
+        stack[rng.random(shape) < draw(st.sampled_from([0, 0.05, 0.9]))] = value
+    axis = draw(st.integers(0, len(shape) - 1))
+    return np.ascontiguousarray(np.moveaxis(stack, 0, axis)), axis
+
+
+@pytest.mark.kernel
+@given(stacks(), st.sampled_from([1.5, 3]))
+def test_each_method(case, sigma):
+    stack, axis = case
+    exact = stack.astype(float)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        clipped = sigma_clip(exact, sigma, stdfunc="mad_std", axis=axis, masked=False)
+        expected = np.nanmedian(exact, axis), np.nanmean(exact, axis), np.nanmean(clipped, axis)
+    for method, values in zip(("median", "mean", "clipped_mean"), expected, strict=True):
+        result = rx.combine(stack, axis, method=method, sigma=sigma, dtype=float)
+        np.testing.assert_allclose(result, values, 1e-14, err_msg=method)
+
+
+@each(("stored", "made"), [("u1", "f4"), (">u2", "f4"), ("i4", "f8"), ("f4", "f4")])
+def test_integers_give_floats(stored, made):
+    assert_same(rx.combine(np.array([[1, 4], [2, 4]], stored)), np.array([1.5, 4], made))
+
+
+def test_dask_out_and_progress(rng):
+    stack, seen = rng.random((9, 40, 1500), np.float32), []
+    expected = np.median(stack, axis=0)
+    assert_same(rx.combine(da.from_array(stack, (2, 15, 700))).compute(), expected)
+    assert_same(rx.combine(stack, out=stack[3], progress=seen.append), expected)
+    assert seen[-1] == 1
+
+
+@each(
+    ("arguments", "words"),
+    [({"axis": 2}, "axis"), ({"method": "sum"}, "method"), ({"sigma": 0}, "sigma")],
+)
+def test_bad_arguments_are_named(arguments, words):
+    with pytest.raises(ValueError, match=words):
+        rx.combine(np.ones((3, 3)), **arguments)
+
+
+def test_the_command_takes_files_or_a_stack(rng, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    stack = rng.integers(0, 60000, (6, 12, 10), np.uint16)
+    for number, frame in enumerate(stack):
+        fits.writeto(f"{number}.fits", frame, fits.Header({"OBJECT": f"frame {number}"}))
+    rx.io.imwrite("stack.npy", stack)
+    tifffile.imwrite("stack.tif", stack)
+    assert main(["combine", "?.fits", "-o", "median.fits"]) == 0
+    np.testing.assert_array_equal(fits.getdata("median.fits"), np.median(stack, axis=0))
+    assert fits.getval("median.fits", "OBJECT") == "frame 0"
+    assert main(["combine", "stack.npy", "-o", "mean.png", "--method", "mean"]) == 0
+    assert np.abs(rx.io.imread("mean.png") - stack.mean(axis=0)).max() <= 0.5
+    assert main(["combine", "0.fits", "stack.tif", "-o", "mixed.tif"]) == 1
+    assert "stack.tif has pages of" in capsys.readouterr().err
