@@ -14,7 +14,7 @@ for row, col, radius in zip(*rng.uniform(16, 112, (2, 14)), rng.uniform(5, 12, 1
 psf = rx.gaussian_psf((15, 11, 11), (2.5, 1.5, 1.5))
 stack = (rng.poisson(rx.blur(shells, psf).clip(0) + 2) + 100).astype(np.uint16)
 
-quiet = rx.denoise(stack, axes=(1, 2), dtype="float32")
+quiet = rx.denoise(stack, axes=(0, 1, 2), dtype="float32")
 sharp = rx.richardson_lucy(stack, psf, 20, background=100, accelerate=True, start="flat")
 
 panels = {
