@@ -8,7 +8,7 @@ from skimage import data
 
 import restorex as rx
 from restorex._cli.main import main
-from restorex._deblur import blind_regions
+from restorex._deblur.blind import regions as blind_regions
 from support import assert_same, each, psnr, scene
 
 

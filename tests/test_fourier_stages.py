@@ -9,7 +9,7 @@ import pytest
 import restorex as rx
 from restorex import _core
 from restorex._common.pool import for_blocks
-from restorex._deblur import misfit, penalties
+from restorex._deblur.linear import misfit, penalties
 from restorex._fourier import back_end, plans
 from restorex._fourier.convolution import KernelBlur
 from restorex._fourier.grid import Grid, multiplying

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 import restorex as rx
 from restorex._cli.main import main
-from restorex._deblur import kernels
+from restorex._deblur.blurs import kernels
 from support import assert_same, each
 
 PSF = rx.gaussian_psf(13, 1.6)

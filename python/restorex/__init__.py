@@ -4,20 +4,20 @@ from . import _core, _pickles
 from . import io as io
 from . import ndimage as ndimage
 from . import signal as signal
-from ._deblur.blind import PsfInfo, estimate_psf
+from ._deblur.blind.estimation import PsfInfo, estimate_psf
+from ._deblur.blurs.forward import blur, psf_to_otf
+from ._deblur.blurs.kernels import disk_psf, gaussian_psf, motion_psf
+from ._deblur.blurs.measurement import estimate_psf_from_impulse, estimate_psf_from_pair
+from ._deblur.blurs.models import LinearMotion, TransferFunction, Turbulence
 from ._deblur.call import DeconvolutionInfo
-from ._deblur.estimation import estimate_psf_from_impulse, estimate_psf_from_pair
-from ._deblur.forward import blur, psf_to_otf
-from ._deblur.kernels import disk_psf, gaussian_psf, motion_psf
-from ._deblur.linear import (
+from ._deblur.iterative.richardson_lucy import richardson_lucy
+from ._deblur.iterative.total_variation import tv_deconvolution
+from ._deblur.linear.filters import (
     constrained_least_squares_filter,
     geometric_mean_deconvolution,
     inverse_filter,
     wiener_filter,
 )
-from ._deblur.models import LinearMotion, TransferFunction, Turbulence
-from ._deblur.richardson_lucy import richardson_lucy
-from ._deblur.total_variation import tv_deconvolution
 from ._frequency.filters import (
     band_pass_filter,
     band_reject_filter,

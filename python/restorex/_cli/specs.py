@@ -12,7 +12,7 @@ import restorex as rx
 
 from .._common.arrays import require_finite
 from .._common.types import Array
-from .._deblur import kernels
+from .._deblur.blurs import kernels
 from ..io import _files, _picture
 from .late_kernel import late
 from .tables import parse_table

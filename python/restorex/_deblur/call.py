@@ -14,8 +14,8 @@ from .._common.plane_call import PlaneCall
 from .._common.types import Array, Axes, Progress
 from .._fourier.convolution import SampledBlur
 from . import statistics
-from .blurs import as_blur, refuse_volume
-from .models import Psf
+from .blurs.conversion import as_blur, refuse_volume
+from .blurs.models import Psf
 from .operator import BlurOperator
 from .seams import wraps_around
 

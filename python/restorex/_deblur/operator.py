@@ -4,7 +4,7 @@ from .._common.dtypes import FLOAT64, DType
 from .._common.types import Array
 from .._fourier.convolution import Blur
 from . import statistics
-from .margin import GAP
+from .linear.margin import GAP
 
 
 class BlurOperator:

@@ -15,8 +15,8 @@ from .._common.lazy.planes import refuse_immediate
 from .._common.nodata import checked_nodata
 from .._common.plane_call import threads_to_use
 from .._common.types import Array, Axes, Progress
-from .._deblur.blurs import as_blur
-from .._deblur.models import Psf
+from .._deblur.blurs.conversion import as_blur
+from .._deblur.blurs.models import Psf
 from .._repair.registry import FAULTS
 from . import loop
 from .deblurring import plan_deblurring

@@ -8,8 +8,8 @@ import numpy as np
 from .._common.nodata import is_nodata
 from .._common.types import Array, Progress
 from .._common.wild_values import usual_span
-from .._deblur.blind import blind_kernel
-from .._deblur.models import Psf
+from .._deblur.blind.estimation import blind_kernel
+from .._deblur.blurs.models import Psf
 from .._noise_estimation.white import estimate_noise_sigma
 from .._repair.context import sparse_pixels
 from .loop import Outcome

@@ -11,7 +11,7 @@ from .._common.float_errors import usual_float_errors
 from .._common.lazy.arguments import snapshot
 from .._common.lazy.planes import require_whole_planes
 from .._common.types import Array, Shape
-from .._deblur.models import Psf
+from .._deblur.blurs.models import Psf
 from . import loop
 from .deblurring import plan_deblurring
 from .loop import Settings

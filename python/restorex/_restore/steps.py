@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common.types import Array
-from .._deblur.total_variation import tv_deconvolution
+from .._deblur.iterative.total_variation import tv_deconvolution
 from .._repair.noise.gaussian import remove_gaussian_noise
 from .._repair.registry import FAULTS
 

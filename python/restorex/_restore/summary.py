@@ -8,7 +8,7 @@ import numpy as np
 from .._common.arrays import Layout
 from .._common.nodata import is_nodata
 from .._common.types import Array
-from .._deblur.apparent_blur import apparent_blur
+from .._deblur.blind.apparent_blur import apparent_blur
 from .._repair.context import cell_sums, middle_window
 from . import mosaic
 from .diagnosis import Diagnosis

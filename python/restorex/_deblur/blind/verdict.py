@@ -5,8 +5,8 @@ The rounds always find some kernel. The limits were set on shaken and on sharp p
 
 import numpy as np
 
-from .._common.types import Array
-from .blind_rounds import LAST_PRICE, Level, slopes_of
+from ..._common.types import Array
+from .alternation import LAST_WEIGHT, Level, slopes_of
 
 # Each is a measure with the kernel over the same without. The right kernel lets a cartoon do with
 # fewer slopes, at hardly more cost in all, and undoing it scatters no echoes of the edges.
@@ -27,7 +27,7 @@ def explains(kernel: Array, levels: list[Level]) -> bool:
 def _ratios(kernel: Array, level: Level) -> Array:
     gains = level.gains(kernel)
     for _ in range(2):
-        level.predict_unseen(level.cartoon(gains, LAST_PRICE), gains)
+        level.predict_unseen(level.cartoon(gains, LAST_WEIGHT), gains)
     return np.asarray(_measures(gains, level) / _measures(np.ones_like(gains), level))
 
 
@@ -35,11 +35,11 @@ def _measures(gains: Array, level: Level) -> Array:
     def steepness(spectrum: Array) -> Array:
         return np.asarray(np.hypot(*slopes_of(level.pixels(spectrum)))[level.is_seen])
 
-    observed, scene = level.grid.spectrum_of(level.observed), level.cartoon(gains, LAST_PRICE)
+    observed, scene = level.grid.spectrum_of(level.observed), level.cartoon(gains, LAST_WEIGHT)
     misfit = np.square(level.pixels(scene * gains - observed)[level.is_seen]).sum(dtype=float)
     count = np.count_nonzero(steepness(scene) > _FLAT) + 1
     undone = steepness(
         observed * gains.conj() / (np.abs(gains) ** 2 + _SMOOTHING * level.laplacian)
     )
     scatter = (undone.mean() + 1e-12) / (np.sqrt(np.square(undone).mean()) + 1e-12)
-    return np.array([count, misfit + LAST_PRICE * count, scatter])
+    return np.array([count, misfit + LAST_WEIGHT * count, scatter])

@@ -5,11 +5,11 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
-from .._common import checks
-from .._common.arrays import frequency_array
-from .._common.checks import set_fields
-from .._common.float_errors import usual_float_errors
-from .._common.types import Array
+from ..._common import checks
+from ..._common.arrays import frequency_array
+from ..._common.checks import set_fields
+from ..._common.float_errors import usual_float_errors
+from ..._common.types import Array
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,18 @@ from typing import Literal, TypeAlias, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common import checks
-from .._common.arrays import Layout, real_or_lazy, require_pixels
-from .._common.float_errors import usual_float_errors
-from .._common.keywords import ProgressKeywords
-from .._common.nodata import is_nodata
-from .._common.plane_call import threads_to_use
-from .._common.types import Array, Axes, Progress
-from .._common.warn import warn
+from ..._common import checks
+from ..._common.arrays import Layout, real_or_lazy, require_pixels
+from ..._common.float_errors import usual_float_errors
+from ..._common.keywords import ProgressKeywords
+from ..._common.nodata import is_nodata
+from ..._common.plane_call import threads_to_use
+from ..._common.types import Array, Axes, Progress
+from ..._common.warn import warn
 from . import kernel_shape
-from .blind_regions import regions_of
-from .blind_rounds import Level, find_kernel
-from .blind_trial import explains
+from .alternation import Level, find_kernel
+from .regions import regions_of
+from .verdict import explains
 
 Verdict: TypeAlias = Literal["blurred", "sharp", "failed"]
 KernelSize: TypeAlias = int | Literal["auto"]

@@ -8,17 +8,17 @@ from typing import Literal, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._common import checks
-from .._common.arrays import real_array, require_finite
-from .._common.dtypes import FLOAT64
-from .._common.lazy.arguments import NumberOrValuePerPixel, ValuePerPixel
-from .._common.lazy.planes import Result, over_planes
-from .._common.types import Array, Axes, Progress
-from .._common.warn import warn
-from .call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo
+from ..._common import checks
+from ..._common.arrays import real_array, require_finite
+from ..._common.dtypes import FLOAT64
+from ..._common.lazy.arguments import NumberOrValuePerPixel, ValuePerPixel
+from ..._common.lazy.planes import Result, over_planes
+from ..._common.types import Array, Axes, Progress
+from ..._common.warn import warn
+from ..blurs.models import Psf
+from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo
+from ..operator import BlurOperator
 from .lucy_solver import LucySolver
-from .models import Psf
-from .operator import BlurOperator
 
 # Pixels may lie this share of the peak below 0 from the rounding of an earlier transform.
 _ROUNDING = 1e-6

@@ -13,15 +13,15 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .. import _core
-from .._common.dtypes import FLOAT64
-from .._common.types import Array, Shape
-from .._fourier.convolution import Gains, KernelBlur
-from .._fourier.grid import Grid
-from .._fourier.patches import Patch, gathering, in_band
-from .._fourier.plans import fast_length
+from ... import _core
+from ..._common.dtypes import FLOAT64
+from ..._common.types import Array, Shape
+from ..._fourier.convolution import Gains, KernelBlur
+from ..._fourier.grid import Grid
+from ..._fourier.patches import Patch, gathering, in_band
+from ..._fourier.plans import fast_length
+from ..conjugate_gradients import conjugate_gradients, dot
 from . import misfit
-from .conjugate_gradients import conjugate_gradients, dot
 from .misfit import Misfit
 from .penalties import Penalty
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _core
-from .._common.types import Array, Progress
-from .._fourier.convolution import Gains
-from .._fourier.grid import Adjust, Grid
-from . import margin, penalties
-from .operator import BlurOperator
-from .statistics import SceneModel
+from ... import _core
+from ..._common.types import Array, Progress
+from ..._fourier.convolution import Gains
+from ..._fourier.grid import Adjust, Grid
+from ..linear import margin, penalties
+from ..operator import BlurOperator
+from ..statistics import SceneModel
 
 _RELAXATION = 1.7
 _MOST_STEPS = 300

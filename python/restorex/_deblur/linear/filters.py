@@ -7,15 +7,15 @@ from typing import Any, Literal, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._common import checks
-from .._common.arrays import real_array, require_finite
-from .._common.lazy.planes import Result, over_planes
-from .._common.types import Array, Axes
-from .._fourier import profiles
+from ..._common import checks
+from ..._common.arrays import real_array, require_finite
+from ..._common.lazy.planes import Result, over_planes
+from ..._common.types import Array, Axes
+from ..._fourier import profiles
+from ..blurs.models import Psf
+from ..call import Boundary, Chosen, DeblurKeywords, Deconvolution, WithInfo, is_auto
 from . import penalties, pipeline
-from .call import Boundary, Chosen, DeblurKeywords, Deconvolution, WithInfo, is_auto
 from .discrepancy import gamma_for_residual
-from .models import Psf
 from .penalties import Terms
 from .pipeline import LinearFilter
 

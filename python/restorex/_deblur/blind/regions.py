@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._common.types import Array
-from .._common.wild_values import is_wild
-from .._windows.inpainting import bridged
-from .._windows.means import arithmetic_mean_filter
-from .._windows.order import maximum_filter
+from ..._common.types import Array
+from ..._common.wild_values import is_wild
+from ..._windows.inpainting import bridged
+from ..._windows.means import arithmetic_mean_filter
+from ..._windows.order import maximum_filter
 
 # An image of up to this many pixels is used whole.
 _WHOLE_PIXELS = 900_000

@@ -7,19 +7,19 @@ import math
 
 import numpy as np
 
-from .._common.dtypes import FLOAT32
-from .._common.types import Array, Progress
-from .._fourier.convolution import KernelBlur
-from .._fourier.grid import Grid, multiplying
-from .._fourier.plans import fast_length
+from ..._common.dtypes import FLOAT32
+from ..._common.types import Array, Progress
+from ..._fourier.convolution import KernelBlur
+from ..._fourier.grid import Grid, multiplying
+from ..._fourier.plans import fast_length
 from . import kernel_shape
 
-# Of one slope in the cartoon, for an image of unit range. It falls by a factor each round, so that
+# The L0 regularization (lambda), for an image of unit range. It falls by a factor each round, so that
 # only the boldest edges speak at first.
-_FIRST_PRICE, LAST_PRICE, _CHEAPENING = 2e-2, 2e-3, 1.09
+_FIRST_WEIGHT, LAST_WEIGHT, _WEIGHT_DECAY = 2e-2, 2e-3, 1.09
 _ROUNDS = 7
-# The tie between the cartoon and its thresholded slopes grows by this factor, up to this.
-_TIGHTENING, _TIGHTEST = 2.3, 300
+# The half-quadratic splitting's coupling grows by this factor, up to this.
+_BETA_GROWTH, _LARGEST_BETA = 2.3, 300
 _RIDGE, _FIT_STEPS = 8.0, 25
 # Shares of the kernel's peak, at the coarse levels and at the last.
 _CUT, _LAST_CUT = 0.04, 0.02
@@ -47,19 +47,19 @@ class Level:
         grid.for_lines(lambda lines: grid.invert_line_block(spectrum[lines], spectrum[lines]))
         return grid.pixels_of(spectrum, np.empty(grid.shape, np.float32))
 
-    def cartoon(self, gains: Array, price: float) -> Array:
-        """The spectrum of a scene with few slopes, each of which costs ``price``."""
+    def cartoon(self, gains: Array, weight: float) -> Array:
+        """The spectrum of a scene with few slopes, each of which costs ``weight``."""
         target, power = gains.conj() * self.grid.spectrum_of(self.observed), np.abs(gains) ** 2
-        scene, tie = self.observed, 2 * price
+        scene, beta = self.observed, 2 * weight
         while True:
             down, right = slopes_of(scene)
-            is_kept = down * down + right * right > price / tie
+            is_kept = down * down + right * right > weight / beta
             spectrum = self.grid.spectrum_of(_divergence(down * is_kept, right * is_kept))
-            spectrum *= tie
+            spectrum *= beta
             spectrum += target
-            spectrum *= 1 / (power + tie * self.laplacian)
-            tie *= _TIGHTENING
-            if tie > _TIGHTEST:
+            spectrum *= 1 / (power + beta * self.laplacian)
+            beta *= _BETA_GROWTH
+            if beta > _LARGEST_BETA:
                 return spectrum
             scene = self.pixels(spectrum)
 
@@ -123,7 +123,7 @@ def find_kernel(
 ) -> Array:
     """``regions`` are planes with their usable pixels. All share one kernel."""
     count = max(0, math.ceil(2 * math.log2(side / _SMALLEST_KERNEL)))
-    kernel, price = kernel_shape.impulse(3), _FIRST_PRICE
+    kernel, weight = kernel_shape.impulse(3), _FIRST_WEIGHT
     for number in range(count, -1, -1):
         scale = 2 ** (-number / 2)
         own_side = side if number == 0 else math.ceil(side * scale) | 1
@@ -131,13 +131,13 @@ def find_kernel(
         kernel = kernel_shape.resampled(kernel, (own_side, own_side), math.sqrt(2))
         kernel /= kernel.sum()
         for _ in range(_ROUNDS):
-            sums = [_round(level, kernel, price) for level in levels]
+            sums = [_round(level, kernel, weight) for level in levels]
             own, crossed = (np.sum(parts, axis=0) for parts in zip(*sums, strict=True))
             kernel = kernel_shape.cleared(
                 fit_kernel(own, crossed, kernel), _CUT if number else _LAST_CUT
             )
             kernel = kernel_shape.centred(kernel)
-            price = max(price / _CHEAPENING, LAST_PRICE)
+            weight = max(weight / _WEIGHT_DECAY, LAST_WEIGHT)
         report(scale * scale)
     return kernel
 
@@ -150,8 +150,8 @@ def _level(plane: Array, is_usable: Array, scale: float, side: int, threads: int
     return Level(plane, is_usable, side, threads)
 
 
-def _round(level: Level, kernel: Array, price: float) -> tuple[Array, Array]:
+def _round(level: Level, kernel: Array, weight: float) -> tuple[Array, Array]:
     gains = level.gains(kernel)
-    scene = level.cartoon(gains, price)
+    scene = level.cartoon(gains, weight)
     level.predict_unseen(scene, gains)
     return level.correlations(scene)

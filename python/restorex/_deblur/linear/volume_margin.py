@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from .. import _core
-from .._common.dtypes import FLOAT64
-from .._common.pool import for_blocks
-from .._common.types import Array, Sides
-from .._fourier.convolution import Gains
-from .._fourier.grid import Grid
-from .conjugate_gradients import conjugate_gradients, dot
+from ... import _core
+from ..._common.dtypes import FLOAT64
+from ..._common.pool import for_blocks
+from ..._common.types import Array, Sides
+from ..._fourier.convolution import Gains
+from ..._fourier.grid import Grid
+from ..conjugate_gradients import conjugate_gradients, dot
 from .penalties import Penalty
 
 _MOST_STEPS = 40

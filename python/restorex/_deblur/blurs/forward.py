@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _core
-from .._common import checks
-from .._common.arrays import layout_for
-from .._common.dtypes import FLOAT64
-from .._common.float_errors import usual_float_errors
-from .._common.lazy.planes import Result, over_planes
-from .._common.plane_call import PlaneCall
-from .._common.types import Array, Axes
-from .._fourier.convolution import SampledBlur, convolve
-from .._fourier.grid import Grid, signed_frequencies
-from .._fourier.padding import Padding
-from .blurs import FormulaBlur, as_blur
+from ... import _core
+from ..._common import checks
+from ..._common.arrays import layout_for
+from ..._common.dtypes import FLOAT64
+from ..._common.float_errors import usual_float_errors
+from ..._common.lazy.planes import Result, over_planes
+from ..._common.plane_call import PlaneCall
+from ..._common.types import Array, Axes
+from ..._fourier.convolution import SampledBlur, convolve
+from ..._fourier.grid import Grid, signed_frequencies
+from ..._fourier.padding import Padding
+from .conversion import FormulaBlur, as_blur
 from .models import Psf
 
 

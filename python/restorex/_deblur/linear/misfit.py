@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .. import _core
-from .._common.types import Array
-from .._fourier.convolution import Gains, KernelBlur
-from .._fourier.grid import Grid
-from .._fourier.patches import Patch, gathering
-from .._fourier.plans import fast_length
+from ... import _core
+from ..._common.types import Array
+from ..._fourier.convolution import Gains, KernelBlur
+from ..._fourier.grid import Grid
+from ..._fourier.patches import Patch, gathering
+from ..._fourier.plans import fast_length
 from .penalties import Penalty
 
 # Q's reach is measured on a grid this many times shorter than the picture's, and at least so long.

@@ -5,13 +5,13 @@ from abc import abstractmethod
 
 import numpy as np
 
-from .._common import dtypes
-from .._common.arrays import real_array, require_finite
-from .._common.types import Array, Sides
-from .._common.warn import warn
-from .._fourier.convolution import Blur, Gains, KernelBlur, SampledBlur
-from .._fourier.grid import Grid, signed_frequencies
-from .._fourier.volume import VolumeBlur
+from ..._common import dtypes
+from ..._common.arrays import real_array, require_finite
+from ..._common.types import Array, Sides
+from ..._common.warn import warn
+from ..._fourier.convolution import Blur, Gains, KernelBlur, SampledBlur
+from ..._fourier.grid import Grid, signed_frequencies
+from ..._fourier.volume import VolumeBlur
 from .models import LinearMotion, Psf, TransferFunction, Turbulence
 
 # A smaller kernel than this may well be lopsided on purpose.

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _core
-from .._common.types import Array
-from .._fourier.convolution import Gains, KernelBlur
-from .._fourier.grid import Adjust, Grid
+from ... import _core
+from ..._common.types import Array
+from ..._fourier.convolution import Gains, KernelBlur
+from ..._fourier.grid import Adjust, Grid
+from ..operator import BlurOperator
 from . import margin, misfit, penalties
-from .operator import BlurOperator
 from .penalties import Penalty, Terms
 from .volume_margin import extend_volume
 

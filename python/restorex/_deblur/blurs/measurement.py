@@ -3,17 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._common import checks
-from .._common.arrays import real_array, require_finite, require_pixels
-from .._common.dtypes import FLOAT64
-from .._common.float_errors import usual_float_errors
-from .._common.types import Array, Shape, Size
-from .._fourier.grid import Grid, multiplying
-from .._fourier.plans import fast_length
-from .._windows.means import arithmetic_mean_filter
-from .._windows.order import maximum_filter
-from .conjugate_gradients import conjugate_gradients, dot
+from ... import _core
+from ..._common import checks
+from ..._common.arrays import real_array, require_finite, require_pixels
+from ..._common.dtypes import FLOAT64
+from ..._common.float_errors import usual_float_errors
+from ..._common.types import Array, Shape, Size
+from ..._fourier.grid import Grid, multiplying
+from ..._fourier.plans import fast_length
+from ..._windows.means import arithmetic_mean_filter
+from ..._windows.order import maximum_filter
+from ..conjugate_gradients import conjugate_gradients, dot
 
 _MOST_STEPS = 2000
 # The damping follows from the noise and the kernel, each of which needs a fit first.

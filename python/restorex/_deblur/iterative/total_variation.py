@@ -7,16 +7,16 @@ from typing import Literal, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._common import checks, dtypes
-from .._common.arrays import real_array
-from .._common.lazy.planes import Result, over_planes
-from .._common.nodata import is_nodata, put_nodata_back
-from .._common.types import Array, Axes, Progress
-from .._fourier.convolution import KernelBlur
-from .._windows.inpainting import bridged
-from .call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo, is_auto
-from .models import Psf
-from .statistics import SceneModel
+from ..._common import checks, dtypes
+from ..._common.arrays import real_array
+from ..._common.lazy.planes import Result, over_planes
+from ..._common.nodata import is_nodata, put_nodata_back
+from ..._common.types import Array, Axes, Progress
+from ..._fourier.convolution import KernelBlur
+from ..._windows.inpainting import bridged
+from ..blurs.models import Psf
+from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo, is_auto
+from ..statistics import SceneModel
 from .tv_solver import Unknowns, minimise_variation
 
 _WEIGHT_FACTOR = 1.7

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._common.types import Array
-from .._windows.means import arithmetic_mean_filter
-from .._windows.order import maximum_filter
+from ..._common.types import Array
+from ..._windows.means import arithmetic_mean_filter
+from ..._windows.order import maximum_filter
 
 # Two passes of a box of each side, with the differences' own smoothing, have these variances.
 _SIDES = (3, 7)

@@ -4,15 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _core
-from .._common.plane_call import largest_magnitude
-from .._common.precision import sparse_sample
-from .._common.types import Array, Progress
-from .._fourier.convolution import KernelBlur
-from .._fourier.grid import multiplying
-from .._fourier.padding import mirrored
-from .conjugate_gradients import dot
-from .operator import BlurOperator
+from ... import _core
+from ..._common.plane_call import largest_magnitude
+from ..._common.precision import sparse_sample
+from ..._common.types import Array, Progress
+from ..._fourier.convolution import KernelBlur
+from ..._fourier.grid import multiplying
+from ..._fourier.padding import mirrored
+from ..conjugate_gradients import dot
+from ..operator import BlurOperator
 
 # A pixel of the margin is updated only if this much of its light falls on pixels that count.
 _LEAST_COVERAGE = 1e-3

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._common import checks
-from .._common.float_errors import usual_float_errors
-from .._common.types import Array, Shape, Sides, Size
+from ..._common import checks
+from ..._common.float_errors import usual_float_errors
+from ..._common.types import Array, Shape, Sides, Size
 
 LONGEST_SIDE = 8191
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._common.types import Array, Sides
-from .._fourier.grid import Grid
+from ..._common.types import Array, Sides
+from ..._fourier.grid import Grid
 
 
 @dataclass(frozen=True)

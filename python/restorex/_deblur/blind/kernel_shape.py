@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._common.types import Array, Shape
-from .._windows.order import maximum_filter
+from ..._common.types import Array, Shape
+from ..._windows.order import maximum_filter
 
 # A separate speck with less than this share of the light is noise.
 _LEAST_PART = 0.04

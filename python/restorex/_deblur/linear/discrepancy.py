@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._common.optimise import find_root
-from .statistics import Spectrum
+from ..._common.optimise import find_root
+from ..statistics import Spectrum
 
 _LOG_LIMIT = 80.0
 

@@ -1,0 +1,1 @@
+"""Kernels and transfer functions: making, measuring and applying them."""

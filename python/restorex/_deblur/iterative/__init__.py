@@ -1,0 +1,1 @@
+"""Richardson-Lucy and total-variation deconvolution."""

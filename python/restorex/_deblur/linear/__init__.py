@@ -1,0 +1,1 @@
+"""Deconvolution by one multiplication of the spectrum."""
