@@ -117,6 +117,7 @@ def test_light_beyond_a_clipped_highlight_makes_fewer_rings():
     assert errors[1] < 0.8 * errors[0]
 
 
+@pytest.mark.filterwarnings("ignore:total variation suits edges")
 def test_an_inexact_kernel_leaves_no_negative_light(rng):
     sky = np.full((96, 96), 50.0)
     sky[40, 40] = 1e6

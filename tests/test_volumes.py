@@ -122,8 +122,6 @@ def test_axes_threads_and_dask(method, rng):
     assert_same(method(lazy, PSF, axes=(1, 2, 3)).compute(), expected)
     turned = method(series.transpose(3, 1, 0, 2), PSF, axes=(1, 3, 0))
     np.testing.assert_allclose(turned.transpose(2, 1, 3, 0), expected, atol=0.05)
-    with pytest.raises(ValueError, match="rechunk"):
-        method(lazy.rechunk({1: 4}), PSF, channel_axis=0)
 
 
 def test_progress_covers_a_series(rng):
@@ -168,7 +166,6 @@ def test_other_methods_refuse_a_volume(method):
         ((2, 9, 9, 9), {}, "which axes are the volume"),
         ((9, 9, 9), {"axes": (1, 2)}, "axes must be three"),
         ((9, 9, 9), {"axes": (0, 1, -2)}, "three different"),
-        ((4, 9, 9), {}, "larger than the 4 x 9 x 9"),
     ],
 )
 def test_wrong_axes_are_explained(case):

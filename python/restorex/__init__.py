@@ -9,6 +9,7 @@ from ._deblur.blurs.forward import blur, psf_to_otf
 from ._deblur.blurs.kernels import disk_psf, gaussian_psf, motion_psf
 from ._deblur.blurs.measurement import estimate_psf_from_impulse, estimate_psf_from_pair
 from ._deblur.blurs.models import LinearMotion, TransferFunction, Turbulence
+from ._deblur.blurs.optics import optical_psf
 from ._deblur.call import DeconvolutionInfo
 from ._deblur.iterative.richardson_lucy import richardson_lucy
 from ._deblur.iterative.total_variation import tv_deconvolution
@@ -164,6 +165,7 @@ __all__ = [
     "mse",
     "notch_pass_filter",
     "notch_reject_filter",
+    "optical_psf",
     "optimum_notch_filter",
     "percentile_filter",
     "psf_to_otf",

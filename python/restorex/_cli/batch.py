@@ -155,12 +155,16 @@ def convert_files(
     work: PageWork,
     tell: Callable[[Path, Picture], None] | None = None,
     spans_pages: bool = False,
+    begin: Callable[[Picture], None] = lambda _: None,
 ) -> int:
-    """``tell`` gets each input once it is done. ``spans_pages`` hands ``work`` the stack."""
+    """``begin`` and ``tell`` get each input. ``spans_pages`` hands ``work`` the stack."""
     apply = _across_pages if spans_pages else _page_by_page
-    return convert_pictures(
-        arguments, lambda picture, progress: apply(picture, work, progress), tell=tell
-    )
+
+    def convert(picture: Picture, progress: Progress) -> list[Page]:
+        begin(picture)
+        return apply(picture, work, progress)
+
+    return convert_pictures(arguments, convert, tell=tell)
 
 
 def convert_pictures(

@@ -4,6 +4,7 @@ import argparse
 import inspect
 import math
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from .._common import dtypes
 from .._common.arrays import require_finite
 from .._common.types import Array, Progress
 from .._metrics import SSIM_SIDE
-from . import batch, nodata, options, real_noise
+from . import batch, nodata, optics, options, real_noise
 from .batch import UsageError
 from .changes import Changes
 from .json_output import as_json
@@ -109,7 +110,11 @@ def _apply(function: Function, arguments: argparse.Namespace) -> int:
         return np.asarray(result)
 
     return batch.convert_files(
-        arguments, work, lambda _, picture: changes.save(picture), spans_pages
+        arguments,
+        work,
+        lambda _, picture: changes.save(picture),
+        spans_pages,
+        partial(optics.fit, given, arguments),
     )
 
 
@@ -149,11 +154,11 @@ def degrade(arguments: argparse.Namespace) -> int:
     if arguments.psf is None and not arguments.noise:
         raise UsageError("give --psf, --noise or both")
     rng = np.random.default_rng(arguments.seed)
+    given = options.given(arguments, ("psf", "boundary", "threads"))
 
     def work(image: Array, axes: dict[str, Any], _: Progress) -> Array:
         result = image
         if arguments.psf is not None:
-            given = options.given(arguments, ("psf", "boundary", "threads"))
             result = nodata.leaving_out(rx.blur, image, **given, **axes)
         axes = {name: value for name, value in axes.items() if name != "nodata"}
         if "axes" in axes:  # Noise is drawn for each page of a volume.
@@ -169,7 +174,9 @@ def degrade(arguments: argparse.Namespace) -> int:
             )
         return dtypes.cast(result, image.dtype)
 
-    return batch.convert_files(arguments, work, spans_pages=np.ndim(arguments.psf) == 3)
+    return batch.convert_files(
+        arguments, work, None, np.ndim(arguments.psf) == 3, partial(optics.fit, given, arguments)
+    )
 
 
 def compare(arguments: argparse.Namespace) -> int:

@@ -113,7 +113,9 @@ OPTIONS = {
     "gamma": Option(_amount_or_auto, "how strongly to smooth"),
     "psf": Option(
         specs.psf,
-        f"the blur: an image, stack, .npy or text file, or {specs.spellings(specs.BLURS)}",
+        f"the blur: an image, stack, .npy or text file; bead:FILE for a bead as recorded; "
+        f"or {specs.spellings(specs.BLURS)}. For the optics, the "
+        "wavelength is in nm, and the pixel and the step in micrometres, if the file lacks them",
     ),
     "boundary": Option(("auto", "wrap", "open"), "whether the scene goes on beyond the frame"),
     "k": Option(_amount_or_auto, "the noise-to-signal power ratio"),
@@ -123,7 +125,10 @@ OPTIONS = {
     "threshold": Option(_amount, "frequencies with no more gain than this are dropped"),
     "alpha": Option(_amount, "from 0 (Wiener) to 1 (inverse)"),
     "beta": Option(_amount, "a factor on k"),
-    "iterations": Option(whole(1), "more are sharper and noisier"),
+    "iterations": Option(
+        lambda text: text if text == "auto" else whole(1)(text),
+        "more are sharper and noisier; auto stops at the noise",
+    ),
     "background": Option(
         lambda text: specs.array_file(text, True) if Path(text).is_file() else _amount(text),
         "the sky or the camera's offset, in grey levels or as a file",

@@ -12,7 +12,7 @@ import restorex as rx
 
 from .._common.types import Array, Progress
 from ..io._picture import Page, Picture
-from . import batch, mosaic, nodata, options
+from . import batch, mosaic, nodata, optics, options
 from .account import account, command, in_commands
 from .changes import Changes
 from .json_output import as_json
@@ -40,6 +40,7 @@ def restore(arguments: argparse.Namespace) -> int:
 
     def work(picture: Picture, progress: Progress) -> list[Page]:
         accounts.clear()
+        optics.fit(given, arguments, picture)
         pages = by_groups(picture, mend, progress)
         changes.sort([index for group in page_groups(picture) for index in group])
         return pages

@@ -14,6 +14,7 @@ from .._common.arrays import require_finite
 from .._common.types import Array
 from .._deblur.blurs import kernels
 from ..io import _files, _picture
+from . import optics
 from .late_kernel import late
 from .tables import parse_table
 
@@ -34,6 +35,8 @@ BLURS: Models = {
     "gaussian3d": _gaussian_volume,
     "disk": late(rx.disk_psf, kernels.disk_shape),
     "motion": late(rx.motion_psf, kernels.motion_shape),
+    "optical": optics.in_plane,
+    "optical3d": optics.in_volume,
     "turbulence": rx.Turbulence,
     "linear-motion": rx.LinearMotion,
 }
@@ -107,6 +110,9 @@ def footprint(text: str) -> Any:
 
 
 def psf(text: str) -> Any:
+    kind, _, name = text.partition(":")
+    if kind.lower() == "bead" and not Path(text).is_file():
+        return rx.estimate_psf_from_impulse(array_file(name, may_be_stack=True), background="auto")
     if not Path(text).is_file():
         return _named(BLURS, text)
     kernel = array_file(text, may_be_stack=True).astype(float)

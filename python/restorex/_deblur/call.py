@@ -7,20 +7,22 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._common import checks
+from .._common import dtypes
 from .._common.arrays import check_pixel_shape, layout_for, real_array
 from .._common.keywords import FloatKeywords
 from .._common.plane_call import PlaneCall
 from .._common.types import Array, Axes, Progress
-from .._fourier.convolution import SampledBlur
+from .._common.warn import warn
 from . import statistics
 from .blurs.conversion import as_blur, refuse_volume
 from .blurs.models import Psf
 from .operator import BlurOperator
-from .seams import wraps_around
+from .seams import chosen_boundary
 
 Boundary: TypeAlias = Literal["auto", "wrap", "open"]
 Chosen: TypeAlias = dict[str, Any]
+# Of an integer type's largest value.
+_CLIPPED_FAR = 1.5
 
 
 class DeblurKeywords(FloatKeywords, total=False):
@@ -57,6 +59,12 @@ def is_auto(name: str, value: object) -> bool:
     return isinstance(value, str)
 
 
+def _clipped_peak(values: Array, factor: float, dtype: dtypes.DType) -> float:
+    """0 unless it is far beyond the type. An edge's overshoot is not worth a warning."""
+    peak = float(values.max()) * factor
+    return peak if peak > _CLIPPED_FAR * dtypes.value_range(dtype)[1] else 0.0
+
+
 class Deconvolution(PlaneCall):
     """Methods see the blur divided by its scale, and images divided by their unit."""
 
@@ -82,13 +90,7 @@ class Deconvolution(PlaneCall):
         if mask is not None:
             self.mask = self.per_pixel("mask", real_array(mask, "mask") != 0)
             self.image = np.where(self.mask, self.image.dtype.type(0), self.image)
-        if checks.choice("boundary", boundary, ("auto", "wrap", "open")) != "auto":
-            self.wraps = boundary == "wrap"
-        elif isinstance(self.blur, SampledBlur):
-            self.wraps = True
-        else:
-            with np.errstate(all="ignore"):  # `run` reports pixels that are not finite.
-                self.wraps = wraps_around(self.layout.planes(self.image), self.blur)
+        self.wraps = chosen_boundary(boundary, self.image, self.layout, self.blur) == "wrap"
         self.operator = BlurOperator(self.blur, self.wraps, self.real, self.threads)
         self.frame, self.grid = self.operator.frame, self.operator.grid
 
@@ -108,9 +110,26 @@ class Deconvolution(PlaneCall):
         return stack.transpose(np.argsort(self.layout.order))
 
     def solve(
-        self, method: Callable[[Array, Array, float], Chosen], return_info: bool
+        self,
+        method: Callable[[Array, Array, float], Chosen],
+        return_info: bool,
+        is_saturated: bool = False,
     ) -> Array | WithInfo:
-        result, chosen = self.run(method, 1 / self.blur.scale)
+        """``is_saturated`` says that the image is known to have been clipped already."""
+        clipped: list[float] = []
+
+        def checked(plane: Array, out: Array, unit: float) -> Chosen:
+            found = method(plane, out, unit)
+            if self.result_type.kind in "iu" and not is_saturated:
+                clipped.append(_clipped_peak(out, unit / self.blur.scale, self.result_type))
+            return found
+
+        result, chosen = self.run(checked, 1 / self.blur.scale)
+        if any(clipped):
+            warn(
+                f"peaks of up to {max(clipped):.0f} were clipped to fit {self.result_type}, which "
+                "loses light; dtype=float32 keeps it"
+            )
         if not return_info:
             return result
         fields = {name: self._gather([own[name] for own in chosen]) for name in chosen[0]}

@@ -17,6 +17,7 @@ from .._common.plane_call import threads_to_use
 from .._common.types import Array, Axes, Progress
 from .._deblur.blurs.conversion import as_blur
 from .._deblur.blurs.models import Psf
+from .._deblur.channels import is_one_for_each
 from .._repair.registry import FAULTS
 from . import loop
 from .deblurring import plan_deblurring
@@ -179,7 +180,9 @@ def restore(
     if isinstance(psf, str):
         checks.choice("psf", psf, ("auto",))
     elif psf is not None:
-        as_blur(psf, layout.shape)
+        blurs: Any = psf if is_one_for_each(psf, array.ndim, channel_axis, layout.axes) else [psf]
+        for blur in blurs:
+            as_blur(blur, layout.shape)
     if is_lazy(array):
         refuse_immediate(return_info, progress)
         return restore_lazily(array, layout, psf, settings)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._common.nodata import is_nodata
 from .._common.types import Array, Progress
+from .._common.warn import warn
 from .._common.wild_values import usual_span
 from .._deblur.blind.estimation import blind_kernel
 from .._deblur.blurs.models import Psf
@@ -19,9 +20,11 @@ from .sampling import some_frames
 _PER_RANGE, _PER_SIGMA = 0.0003, 0.12
 # JPEG leaves clipped highlights a little under white.
 _SATURATED = 0.98
+# Of the range that holds most pixels.
+_TOWERING = 30
 _VERDICTS = {
     "sharp": "the sharpness as it is, since no blur was found",
-    "failed": "any blur, since no one kernel explains it; a known one can be given as the psf",
+    "failed": "any blur, since it could not be found; a known one can be given with psf=",
 }
 
 
@@ -46,6 +49,11 @@ def plan_deblurring(
     if frame.dtype.kind in "fi" and not ((frame < 0) & ~is_nodata(frame, nodata)).any():
         arguments["floor"] = 0
     if not isinstance(psf, str):
+        if _is_of_points(frame, nodata):
+            warn(
+                "total variation suits edges, and around points of light it leaves dark holes and "
+                "changes the flux; richardson_lucy keeps it"
+            )
         return Deblurring(arguments | ({} if strength == 1 else {"strength": strength}))
     if not any(context.is_recorded for context in frames.contexts):
         return Deblurring(remark=_VERDICTS["sharp"])
@@ -60,6 +68,15 @@ def plan_deblurring(
     if frame.dtype.kind == "u":
         arguments["saturation"] = round(_SATURATED * np.iinfo(frame.dtype).max)
     return Deblurring(arguments)
+
+
+def _is_of_points(frame: Array, nodata: float | None) -> bool:
+    """Whether its peaks tower over nine tenths of it, as stars and beads do."""
+    known = frame[np.isfinite(frame) & ~is_nodata(frame, nodata)]
+    if not known.size:
+        return False
+    low, high = np.quantile(sparse_pixels(known).astype(float), (0.1, 0.9))
+    return bool(0 < _TOWERING * (high - low) < float(known.max()) - high)
 
 
 def _coarse_sigma(frame: Array, nodata: float | None) -> float:

@@ -59,7 +59,8 @@ class Picture:
 
     ``unkept`` names what the file held that no output will. ``grid`` is the shape in which the
     pages are ordered, with the axis of depth, or else of time, in the middle; None if not known.
-    ``is_mosaic`` marks raw pages in which four colour planes are interleaved.
+    ``is_mosaic`` marks raw pages in which four colour planes are interleaved. ``voxel_size`` is
+    in micrometres, for planes, rows and columns.
     """
 
     pages: list[Page]
@@ -74,6 +75,7 @@ class Picture:
     unkept: tuple[str, ...] = ()
     is_stack: bool = False
     is_mosaic: bool = False
+    voxel_size: tuple[float | None, ...] = (None, None, None)
     grid: tuple[int, int, int] | None = (1, -1, 1)
 
     @property

@@ -18,6 +18,7 @@ from . import _levels, _ome, _tiff_tags
 from ._picture import Page, Picture, RefusedError, View, check_size, upright
 from ._pillow import shown_pixels
 from ._tiff_tags import Layout, Stored
+from ._voxels import voxel_size
 
 _MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
 _JPEG_COMPRESSIONS = (6, 7)
@@ -153,6 +154,7 @@ def _with_metadata(picture: Picture, tiff: Any, name: str, frames: int) -> Pictu
         only_own=tuple(name for page in pages for name in _tiff_tags.names(page.own.tags)),
         unkept=tuple(unkept),
         shapes=(shape,) if shape and picture.is_uniform else (),
+        voxel_size=voxel_size(tiff),
         names_files=bool(xml and b"FileName" in xml),
     )
 

@@ -38,10 +38,11 @@ class _Span:
 
 
 class Margin(NamedTuple):
-    """A halo's width. It starts on a multiple of ``grid``, and ends at the array's edge."""
+    """A halo that starts on a multiple of ``grid``, and ends at the edge unless it ``wraps``."""
 
     width: int
     grid: int = 1
+    wraps: bool = False
 
 
 def map_windows(stack: Any, apply: ChunkFilter, window: Window, dtype: np.dtype[Any]) -> Any:
@@ -115,6 +116,8 @@ def _window_halo(
 
 
 def _margin_halo(margin: Margin, start: int, stop: int, length: int) -> tuple[int, Array]:
+    if margin.wraps:
+        return start - margin.width, np.arange(start - margin.width, stop + margin.width) % length
     first = max(start - margin.width, 0) // margin.grid * margin.grid
     return first, np.arange(first, min(stop + margin.width, length))
 

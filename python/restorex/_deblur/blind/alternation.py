@@ -14,8 +14,8 @@ from ..._fourier.grid import Grid, multiplying
 from ..._fourier.plans import fast_length
 from . import kernel_shape
 
-# The L0 regularization (lambda), for an image of unit range. It falls by a factor each round, so that
-# only the boldest edges speak at first.
+# The L0 regularization (lambda), for an image of unit range. It falls by a factor each round, so
+# that only the boldest edges speak at first.
 _FIRST_WEIGHT, LAST_WEIGHT, _WEIGHT_DECAY = 2e-2, 2e-3, 1.09
 _ROUNDS = 7
 # The half-quadratic splitting's coupling grows by this factor, up to this.

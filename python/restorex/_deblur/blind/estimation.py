@@ -17,7 +17,7 @@ from ..._common.warn import warn
 from . import kernel_shape
 from .alternation import Level, find_kernel
 from .regions import regions_of
-from .verdict import explains
+from .verdict import explains, is_sharp, sharpens
 
 Verdict: TypeAlias = Literal["blurred", "sharp", "failed"]
 KernelSize: TypeAlias = int | Literal["auto"]
@@ -37,6 +37,7 @@ class PsfInfo:
     ----------
     verdict : {"blurred", "sharp", "failed"}
         Unless it is ``"blurred"``, the kernel is a single point, which changes nothing.
+        ``"failed"`` means that the image was not shown to be sharp, but no kernel makes it so.
     spread : float
         The standard deviation of the best kernel found along its long axis, in pixels.
     """
@@ -163,8 +164,9 @@ def blind_kernel(
     kernel = find_kernel(regions, side, threads, report)
     spread = kernel_shape.spread(kernel)
     if spread < _LEAST_SPREAD:
-        return point, PsfInfo("sharp", spread)
-    if not explains(kernel, [Level(*own, side, threads) for own in regions]):
+        return point, PsfInfo("sharp" if is_sharp(regions, threads) else "failed", spread)
+    levels = [Level(*region, side, threads) for region in regions]
+    if not (explains(kernel, levels) and sharpens(kernel, regions, threads)):
         return point, PsfInfo("failed", spread)
     kernel = kernel_shape.trimmed(kernel).astype(float)
     return kernel / kernel.sum(), PsfInfo("blurred", spread)

@@ -16,6 +16,10 @@ from .models import LinearMotion, Psf, TransferFunction, Turbulence
 
 # A smaller kernel than this may well be lopsided on purpose.
 _LEAST_TELLING = 25
+# In pixels: a smaller kernel is no picture of a bead, and a larger one is a mistake in its size.
+_LEAST_PICTURE, _MOST_CROPPED = 200, 1 << 24
+# Of a kernel's weight.
+_MOST_LOST = 0.01
 
 
 class FormulaBlur(Blur):
@@ -96,6 +100,12 @@ def as_blur(psf: Psf, shape: Sides) -> Blur:
         raise ValueError(
             f"psf of shape {kernel.shape} is all zero, so nothing of the image is left"
         )
+    kernel = cropped(kernel, shape)
+    if _has_offset(kernel):
+        warn(
+            "psf is mostly an even offset, as a camera adds to the picture of a bead; "
+            "estimate_psf_from_impulse(psf, background='auto') takes it off"
+        )
     blur = (VolumeBlur if kernel.ndim == 3 else KernelBlur)(kernel.astype(dtypes.FLOAT64), shape)
     if _lies_in_the_corner(blur.kernel):
         warn(
@@ -105,6 +115,39 @@ def as_blur(psf: Psf, shape: Sides) -> Blur:
     if np.issubdtype(kernel.dtype, np.floating) and kernel.dtype.itemsize < 8:
         blur.zero_gain = float(np.finfo(np.float32).eps) / 2
     return blur
+
+
+def cropped(kernel: Array, shape: Sides) -> Array:
+    """Around its origin, to no more than the image's shape."""
+    starts = [
+        max(side // 2 - length // 2, 0) for side, length in zip(kernel.shape, shape, strict=True)
+    ]
+    part = kernel[
+        tuple(slice(start, start + length) for start, length in zip(starts, shape, strict=True))
+    ]
+    lost = (
+        1 - np.abs(part).sum(dtype=float) / np.abs(kernel).sum(dtype=float)
+        if part.size < kernel.size
+        else 0
+    )
+    if not part.any():
+        raise ValueError(
+            f"psf of shape {kernel.shape} is larger than the image, and is 0 within its reach"
+        )
+    if lost > _MOST_LOST:
+        warn(
+            f"psf of shape {kernel.shape} is larger than the {' x '.join(map(str, shape))} image, "
+            f"and cropping it loses {lost:.0%} of its light"
+        )
+    return part
+
+
+def _has_offset(kernel: Array) -> bool:
+    """Whether it is a spot on a level floor that holds much of its sum."""
+    if kernel.size < _LEAST_PICTURE or kernel.flat[0] <= 0:
+        return False
+    low, usual = np.quantile(kernel.astype(float), (0.1, 0.5))
+    return bool(low > 0.8 * usual and kernel.max() > 1.5 * usual > 0.5 * kernel.mean(dtype=float))
 
 
 def refuse_volume(sides: Sides) -> None:
@@ -121,7 +164,9 @@ def _check_shape(sides: Sides, image: Sides) -> None:
         raise ValueError(
             f"psf must be a 2-D kernel, a 3-D one for a volume, or a blur model, got shape {sides}"
         )
-    if any(side > length for side, length in zip(sides, image, strict=True)):
+    if math.prod(sides) > _MOST_CROPPED and any(
+        side > length for side, length in zip(sides, image, strict=True)
+    ):
         raise ValueError(
             f"psf of shape {sides} is larger than the {' x '.join(map(str, image))} image; crop "
             "it around its origin at shape // 2"

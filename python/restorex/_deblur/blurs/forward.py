@@ -16,6 +16,7 @@ from ..._common.types import Array, Axes
 from ..._fourier.convolution import SampledBlur, convolve
 from ..._fourier.grid import Grid, signed_frequencies
 from ..._fourier.padding import Padding
+from ..channels import for_each_channel
 from .conversion import FormulaBlur, as_blur
 from .models import Psf
 
@@ -56,6 +57,7 @@ def psf_to_otf(psf: Psf, shape: Sequence[int], *, centered: bool = True) -> Arra
     return np.ascontiguousarray(np.fft.fftshift(full) if centered else full, complex)
 
 
+@for_each_channel
 @over_planes(Result.FLOAT)
 def blur(
     image: ArrayLike,

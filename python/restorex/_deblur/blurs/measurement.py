@@ -1,5 +1,7 @@
 """Measuring a point-spread function."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,6 +13,7 @@ from ..._common.float_errors import usual_float_errors
 from ..._common.types import Array, Shape, Size
 from ..._fourier.grid import Grid, multiplying
 from ..._fourier.plans import fast_length
+from ..._windows.gaussian import gaussian_filter
 from ..._windows.means import arithmetic_mean_filter
 from ..._windows.order import maximum_filter
 from ..conjugate_gradients import conjugate_gradients, dot
@@ -18,25 +21,35 @@ from ..conjugate_gradients import conjugate_gradients, dot
 _MOST_STEPS = 2000
 # The damping follows from the noise and the kernel, each of which needs a fit first.
 _ROUNDS = 3
+# Along each axis of a bead.
+_KEPT_LIGHT = 0.998
 
 
 @usual_float_errors
-def estimate_psf_from_impulse(response: ArrayLike, *, amplitude: float | None = None) -> Array:
+def estimate_psf_from_impulse(
+    response: ArrayLike,
+    *,
+    amplitude: float | None = None,
+    background: float | Literal["auto"] | None = None,
+) -> Array:
     """The kernel from the picture of a point of light: ``H = G / amplitude``.
 
     Parameters
     ----------
     response : array_like
-        A 2-D picture with the point at ``shape // 2``; a point elsewhere shifts the restored
-        image. Leave a dark surround, or its tails count as background.
+        A picture or a volume. Without ``background``, a point that is not at ``shape // 2`` shifts
+        the restored image. Leave a dark surround, or its tails count as background.
     amplitude : float, optional
         The point's strength. Without it, the median of the picture's edge is taken off as
         background, areas that show nothing but its noise are set to 0, and the sum is made 1.
+    background : float or "auto", optional
+        The camera's offset in the picture of a bead as recorded; ``"auto"`` is the median of its
+        edge. The bead is then also centred, and cropped to where it has light.
 
     Returns
     -------
     ndarray
-        A kernel of the picture's shape.
+        A kernel, of the picture's shape unless ``background`` is given.
 
     References
     ----------
@@ -47,26 +60,44 @@ def estimate_psf_from_impulse(response: ArrayLike, *, amplitude: float | None = 
     >>> rx.estimate_psf_from_impulse([[5, 5, 5, 5, 5], [5, 6, 7, 6, 5], [5, 5, 5, 5, 5]])[1]
     array([0.  , 0.25, 0.5 , 0.25, 0.  ])
     """
-    picture = _patch(response, "response")
-    if amplitude is not None:
-        return picture / checks.positive("amplitude", amplitude)
-    edge = np.concatenate(
-        [np.take(picture, [0, -1], axis).ravel() for axis in (0, 1) if picture.shape[axis] > 1]
-        or [np.zeros(1)]
-    )
-    picture = picture - np.median(edge)
+    picture = _patch(response, "response", np.ndim(response) == 3)
+    total = None if amplitude is None else checks.positive("amplitude", amplitude)
+    if total and background is None:
+        return picture / total
+    faces = [np.take(picture, [0, -1], axis) for axis, n in enumerate(picture.shape) if n > 1]
+    edge = np.concatenate([face.ravel() for face in faces] or [np.zeros(1)])
+    if isinstance(background, str):
+        checks.choice("background", background, ("auto",))
+    is_measured = background is None or isinstance(background, str)
+    picture -= np.median(edge) if is_measured else checks.number("background", background)
     noise = 1.4826 * float(np.median(np.abs(edge - np.median(edge))))
     if noise > 0:
         # Summed over a large picture, the noise would outweigh the spot.
-        is_lit = arithmetic_mean_filter(picture, 5) > noise * (4 / 5)
-        picture *= maximum_filter(is_lit | (picture > 5 * noise), 3)
+        is_lit = arithmetic_mean_filter(picture, (5,) * picture.ndim) > 4 * noise / 5 ** (
+            picture.ndim / 2
+        )
+        picture *= maximum_filter(is_lit | (picture > 5 * noise), (3,) * picture.ndim)
     if not picture.sum() > 0:
         raise ValueError(
             "response shows no light above its background; it must be a bright spot on a dark "
             "ground, so invert a dark spot first"
         )
-    kernel: Array = picture / picture.sum()
+    if background is not None:
+        picture = _around_the_spot(np.maximum(picture, 0))
+    kernel: Array = picture / (total or picture.sum())
     return kernel
+
+
+def _around_the_spot(light: Array) -> Array:
+    """With the spot in the middle, and without margins that hold hardly any light."""
+    smooth = gaussian_filter(light, (1,) * light.ndim, mode="constant")
+    for axis, centre in enumerate(np.unravel_index(smooth.argmax(), smooth.shape)):
+        sums = np.moveaxis(light, axis, 0).reshape(light.shape[axis], -1).sum(axis=1)
+        within = np.cumsum(np.bincount(np.abs(np.arange(len(sums)) - centre), sums))
+        reach = int(np.searchsorted(within, _KEPT_LIGHT * within[-1]))
+        margins = [(reach, reach) if other == axis else (0, 0) for other in range(light.ndim)]
+        light = np.take(np.pad(light, margins), range(centre, centre + 2 * reach + 1), axis)
+    return light
 
 
 @usual_float_errors
@@ -126,9 +157,10 @@ def estimate_psf_from_pair(blurred: ArrayLike, sharp: ArrayLike, size: Size) -> 
     return kernel
 
 
-def _patch(value: ArrayLike, name: str) -> Array:
+def _patch(value: ArrayLike, name: str, is_volume: bool = False) -> Array:
     array = real_array(value, name)
-    if array.ndim != 2:
+    # Three or four values along the last axis are colours.
+    if array.ndim != 2 and not (is_volume and array.shape[2] > 4):
         raise ValueError(f"{name} must be one 2-D grey image, got shape {array.shape}")
     require_pixels(array, name)
     require_finite(array, name)

@@ -1,5 +1,6 @@
 """The iteration of Richardson (1972) and Lucy (1974), on planes and volumes."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from ... import _core
 from ..._common.plane_call import largest_magnitude
 from ..._common.precision import sparse_sample
-from ..._common.types import Array, Progress
+from ..._common.types import Array, Mode, Progress, Sides
 from ..._fourier.convolution import KernelBlur
 from ..._fourier.grid import multiplying
 from ..._fourier.padding import mirrored
+from ..._windows.means import arithmetic_mean_filter
 from ..conjugate_gradients import dot
 from ..operator import BlurOperator
 
@@ -20,8 +22,13 @@ _LEAST_COVERAGE = 1e-3
 _LEAST_START = 1e-3
 # ...and an extrapolation this share of each pixel.
 _LEAST_KEPT = 0.1
-# Noise rises to about five sigmas, which is this many times the mean of its negative half.
-_NOISE_HEIGHT = 6
+# In sigmas. Light this faint is half kept in the start, and fainter light is mostly noise.
+_FAINT = 2.0
+# The share by which an unfinished iteration usually misses a star's flux.
+_FLUX_ERROR = 0.15
+# Automatic stopping looks at the residual after each run of this many steps. It stops once that is
+# no more like the blur than this share of white noise would be, or falls by less than this factor.
+_CHECKED_STEPS, _WHITE, _STALLED = 4, 0.7, 0.997
 
 
 class LucySolver:
@@ -46,6 +53,8 @@ class LucySolver:
             kernel = self.grid.filter(np.ones((1, 1)), self.forward, self._empty())
         lobes = -float(kernel.sum(where=kernel < 0)) / self.total
         self.least_coverage = self.total * min(max(_LEAST_COVERAGE, lobes), 0.2)
+        self.noise_gain = float(np.sqrt(np.square(kernel, dtype=float).sum())) / self.total
+        self.aperture = _aperture(blur.reach, self.sides)
         self.least_share = min(lobes, 0.2) if lobes > _LEAST_COVERAGE else 0
 
     def solve(
@@ -57,16 +66,17 @@ class LucySolver:
         ignored: Array | None = None,
         accelerate: bool = False,
         from_image: bool = False,
-    ) -> Array:
-        """``image`` must be 0 at the ``ignored`` pixels."""
+        stops_early: bool = False,
+    ) -> tuple[Array, int]:
+        """The estimate and the number of steps. ``image`` must be 0 at the ``ignored`` pixels."""
         grid = self.grid
         observed = self._in_rows(image)
         peak = largest_magnitude(observed) or 1.0
         coverage = self._frame_coverage if ignored is None else self._gathered(~ignored)
         has_background = bool(np.any(background))
-        first_step, flux = 1, 0.0
+        first_step = 1
         if from_image or has_background:
-            estimate, flux = self._start(image, background, ignored, coverage, from_image)
+            estimate = self._start(image, background, ignored, coverage, from_image)
             lines = grid.rows_of(estimate)
             if not from_image:
                 first_step = 2
@@ -90,7 +100,7 @@ class LucySolver:
             estimate.reshape(grid.shape), coverage.reshape(grid.shape), self.least_coverage
         )
         momentum = _Momentum(estimate) if accelerate else None
-        axes = list(range(image.ndim))
+        done, likeness = 1, math.inf
         for done in range(first_step, iterations + 1):
             grid.filter_lines(lines, self.forward)
             if isinstance(sky, np.ndarray) and sky.ndim:
@@ -99,17 +109,58 @@ class LucySolver:
                 lines[0] += sky
             grid.filter_rows(lines, divide)
             grid.filter_rows(grid.filter_lines(lines, self.backward), update)
-            if has_background:
-                # Without a background a step keeps the flux. With one, the core of a star grows
-                # faster than its wings fade, and the upper half of the noise turns into light.
-                seen = float(np.einsum(estimate, axes, coverage, axes, [], dtype=float))
-                if seen > 0 and flux > 0:
-                    estimate *= flux / seen
-                    lines *= flux / seen
+            if stops_early and done % _CHECKED_STEPS == 0:
+                before, likeness = likeness, self._likeness(estimate, image, background, ignored)
+                if not _WHITE < likeness < _STALLED * before:
+                    break
             if momentum and done < iterations and momentum.leap():
                 grid.transform_rows(_core.gather([(estimate.reshape(grid.shape), 0, 0)]), lines)
             report(done / iterations)
-        return estimate[tuple(map(slice, self.sides))]
+        result = estimate[tuple(map(slice, self.sides))]
+        if has_background:
+            result *= self._flux_factors(estimate, image, background, ignored)
+        return result, done
+
+    def _flux_factors(
+        self, estimate: Array, image: Array, background: Array | float, ignored: Array | None
+    ) -> Array:
+        """Above a background, a star's core grows faster than its wings fade, which adds flux.
+
+        So the light in a box around each pixel is compared with the image's, as far as it stands
+        out of that box's noise.
+        """
+        model = self.grid.filter(estimate, self.forward, self._empty())[
+            tuple(map(slice, self.sides))
+        ]
+        missing = np.subtract(image, background, dtype=self.grid.real)
+        missing -= model
+        doubt = _noise_sigma(missing) / _FLUX_ERROR / math.sqrt(math.prod(self.aperture))
+        for values in (model, missing):
+            if ignored is not None:
+                values[ignored] = 0
+            mode: Mode = "wrap" if self.wraps else "constant"
+            arithmetic_mean_filter(
+                values, self.aperture, mode=mode, out=values, threads=self.grid.threads
+            )
+        missing *= model
+        np.divide(missing, np.square(model, out=model) + doubt**2, out=missing, where=model > 0)
+        return np.asarray(np.clip(missing, -2 * _FLUX_ERROR, 2 * _FLUX_ERROR, out=missing) + 1)
+
+    def _likeness(
+        self, estimate: Array, image: Array, background: Array | float, ignored: Array | None
+    ) -> float:
+        """How much of the residual the blur would pass, over its share of white noise.
+
+        Light that is still unexplained is blurred, and noise is not. No gain need be known.
+        """
+        inside = tuple(map(slice, self.sides))
+        model = self.grid.filter(estimate, self.forward, self._empty())[inside] + background
+        residual = (image - model) / np.sqrt(np.maximum(model, _LEAST_START * model.mean() or 1))
+        if ignored is not None:
+            residual[ignored] = 0
+        passed = self._gathered(residual)[inside] / (self.total * self.noise_gain)
+        power = float(np.square(residual, dtype=float).sum())
+        return float(np.square(passed, dtype=float).sum()) / power if power else 0.0
 
     def _empty(self) -> Array:
         return np.empty(self.grid.sides, self.grid.real)
@@ -150,48 +201,67 @@ class LucySolver:
         ignored: Array | None,
         coverage: Array,
         from_image: bool,
-    ) -> tuple[Array, float]:
-        """A positive estimate, and the light above the background that it is to explain."""
+    ) -> Array:
+        """A positive estimate, each part of which holds the light above the background."""
         inside = tuple(map(slice, self.sides))
         excess = np.maximum(image, 0, dtype=self.grid.real)
         excess -= background
         if ignored is not None:
             excess[ignored] = 0
-        flux = float(excess.sum(dtype=float))
-        if from_image:
-            excess /= self.total
-            if ignored is not None:
-                around = self._first_step(excess, ignored, coverage)[inside]
-                excess[ignored] = around[ignored] * self.total
-            estimate = np.ascontiguousarray(
-                mirrored(excess, self.grid.sides) if not self.wraps else excess
-            )
+        if from_image and ignored is None and not np.any(background):
+            estimate = excess / self.total
+            least = _LEAST_START * _usual_level(estimate[estimate > 0], None)
         else:
             estimate = self._first_step(excess, ignored, coverage)
-        before = float(estimate[inside].sum(dtype=float))
-        self._make_positive(estimate)
-        return estimate, flux + (float(estimate[inside].sum(dtype=float)) - before) * self.total
+            noise = _noise_sigma(excess) * self.noise_gain / self.total if np.any(background) else 0
+            least = _LEAST_START * _usual_level(np.abs(estimate[inside]), None)
+            _fade_below(estimate, _FAINT * noise)
+            if from_image:
+                estimate = self._sharpened(estimate, np.maximum(excess, 0), ignored, coverage)
+        if from_image and not self.wraps:
+            estimate = mirrored(estimate, self.grid.sides)
+        return np.ascontiguousarray(np.maximum(estimate, least))
 
-    def _make_positive(self, estimate: Array) -> None:
-        """Clipping alone would keep the upper half of the noise as flux.
+    def _sharpened(
+        self, smooth: Array, light: Array, ignored: Array | None, coverage: Array
+    ) -> Array:
+        """The pixels of ``light``, scaled so that locally they hold as much as ``smooth``."""
+        inside = tuple(map(slice, self.sides))
+        around = self._first_step(light, ignored, coverage)[inside]
+        shares = np.divide(smooth[inside], around, out=np.zeros_like(around), where=around > 0)
+        light *= np.minimum(shares, 1) / self.total
+        return light if ignored is None else np.where(ignored, smooth[inside], light)
 
-        So the faintest positive values go too, until they balance the negative ones. None above
-        the noise goes, or a background that is too high would cost the stars their light.
-        """
-        inside = estimate[tuple(map(slice, self.sides))]
-        sample = np.abs(sparse_sample(inside), dtype=float)
-        usual = float(np.median(sample[sample > 0])) if sample.any() else 0.0
-        cut = 0.0
-        if count := np.count_nonzero(is_below := inside < 0):
-            debt = -float(inside.sum(where=is_below, dtype=float))
-            faint = np.sort(inside[(inside > 0) & (inside < _NOISE_HEIGHT * debt / count)])
-            if balancing := np.count_nonzero(np.cumsum(faint, dtype=float) <= debt):
-                cut = faint[balancing - 1]
-        estimate[estimate <= cut] = _LEAST_START * usual
+
+def _aperture(reach: Sides, sides: Sides) -> list[int]:
+    """A box that holds the whole blur of any point near its middle. Its sides are odd."""
+    box = [
+        min(4 * extent + 1, side - 1 | 1, _core.MAX_WINDOW_SIDE)
+        for extent, side in zip(reach, sides, strict=True)
+    ]
+    while math.prod(box) > _core.MAX_WINDOW_PIXELS:
+        box = [side // 2 | 1 for side in box]
+    return box
+
+
+def _noise_sigma(image: Array) -> float:
+    """From the steps between neighbours, which a few dark or bright parts do not move."""
+    steps = (
+        sparse_sample(image[..., 1:]) - sparse_sample(image[..., :-1]) if image.shape[-1] > 1 else 0
+    )
+    # Two Gaussian values differ by 0.954 sigma at the median.
+    return float(np.median(np.abs(steps))) / 0.954
+
+
+def _fade_below(values: Array, level: float) -> None:
+    """Clipping at 0 alone would keep the upper half of the noise as flux."""
+    np.maximum(values, 0, out=values)
+    if level > 0:
+        values *= 1 - 1 / (1 + np.square(np.square(np.minimum(values / level, 1e3))))
 
 
 def _usual_level(image: Array, ignored: Array | None) -> float:
-    sample = sparse_sample(image)
+    sample = sparse_sample(image) if image.size else image
     if ignored is not None:
         sample = sample[~sparse_sample(ignored)]
     return max(float(np.median(sample.astype(float))), 0) if sample.size else 0.0

@@ -16,12 +16,15 @@ from ..._common.lazy.planes import Result, over_planes
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..blurs.models import Psf
-from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo
+from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo, is_auto
+from ..channels import for_each_channel
+from ..chunks import in_chunks
 from ..operator import BlurOperator
 from .lucy_solver import LucySolver
 
 # Pixels may lie this share of the peak below 0 from the rounding of an earlier transform.
 _ROUNDING = 1e-6
+_MOST_ITERATIONS = 500
 
 
 class _LucyKeywords(IterativeKeywords, total=False):
@@ -35,7 +38,7 @@ class _LucyKeywords(IterativeKeywords, total=False):
 def richardson_lucy(
     image: ArrayLike,
     psf: Psf,
-    iterations: int = ...,
+    iterations: int | Literal["auto"] = ...,
     *,
     return_info: Literal[False] = ...,
     **others: Unpack[_LucyKeywords],
@@ -44,7 +47,7 @@ def richardson_lucy(
 def richardson_lucy(
     image: ArrayLike,
     psf: Psf,
-    iterations: int = ...,
+    iterations: int | Literal["auto"] = ...,
     *,
     return_info: Literal[True],
     **others: Unpack[_LucyKeywords],
@@ -53,16 +56,18 @@ def richardson_lucy(
 def richardson_lucy(
     image: ArrayLike,
     psf: Psf,
-    iterations: int = ...,
+    iterations: int | Literal["auto"] = ...,
     *,
     return_info: bool,
     **others: Unpack[_LucyKeywords],
 ) -> Array | WithInfo: ...
+@for_each_channel
+@in_chunks
 @over_planes(Result.FLOAT, background=NumberOrValuePerPixel(), mask=ValuePerPixel())
 def richardson_lucy(
     image: ArrayLike,
     psf: Psf,
-    iterations: int = 30,
+    iterations: int | Literal["auto"] = 30,
     *,
     background: ArrayLike = 0,
     mask: ArrayLike | None = None,
@@ -84,11 +89,13 @@ def richardson_lucy(
         Counts of light, with the background left in. Negative pixels count as 0, with a warning.
     psf : array_like or blur model
         As in `wiener_filter`. A 3-D kernel deconvolves a volume.
-    iterations : int
-        More give more detail and more noise.
+    iterations : int or "auto"
+        More give more detail and more noise. ``"auto"`` stops once the result explains the image
+        as well as its noise allows, or after 500.
     background : float or array_like
         The sky or the camera's offset, which is not part of the result. An array has the shape
-        of the image, or of one plane or volume. Each step is then scaled to keep the flux above it.
+        of the image, or of one plane or volume. Bright sources are then scaled to the flux
+        that the image shows around them.
     mask : array_like, optional
         True at pixels to ignore, which may be NaN. It is shaped like ``background``.
     accelerate : bool
@@ -131,7 +138,8 @@ def richardson_lucy(
         takes_volumes=True,
         mask=mask,
     )
-    iterations = checks.integer("iterations", iterations, 1)
+    stops_early = is_auto("iterations", iterations)
+    most = _MOST_ITERATIONS if stops_early else checks.integer("iterations", iterations, 1)
     if not isinstance(accelerate, bool | np.bool_):
         raise TypeError(f"accelerate must be True or False, got {accelerate!r}")
     start_from = checks.choice("start", start, ("auto", "flat", "image"))
@@ -145,20 +153,20 @@ def richardson_lucy(
     masks = repeat(None) if call.mask is None else call.layout.planes(call.mask)
 
     @cache
-    def solver(in_double: bool) -> LucySolver:
+    def solver_in(in_double: bool) -> LucySolver:
         # The gap only lets a linear filter's margin pass smoothly round. In a volume it is dear.
         gap = 0 if is_volume else call.operator.gap
         real = FLOAT64 if in_double else call.real
         return LucySolver(BlurOperator(call.blur, call.wraps, real, call.threads, gap))
 
     def method(plane: Array, out: Array, unit: float) -> Chosen:
-        own = solver(call.needs_double(plane))
+        solver = solver_in(call.needs_double(plane))
         _check_counts(plane)
-        sky = np.divide(next(skies), unit, dtype=own.grid.real)
-        out[...] = own.solve(
-            plane, iterations, call.report, sky, next(masks), accelerate, from_image
+        sky = np.divide(next(skies), unit, dtype=solver.grid.real)
+        out[...], steps = solver.solve(
+            plane, most, call.report, sky, next(masks), accelerate, from_image, stops_early
         )
-        return {"iterations": iterations}
+        return {"iterations": steps}
 
     return call.solve(method, return_info)
 

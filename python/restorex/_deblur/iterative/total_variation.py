@@ -16,6 +16,8 @@ from ..._fourier.convolution import KernelBlur
 from ..._windows.inpainting import bridged
 from ..blurs.models import Psf
 from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo, is_auto
+from ..channels import for_each_channel
+from ..chunks import in_chunks
 from ..statistics import SceneModel
 from .tv_solver import Unknowns, minimise_variation
 
@@ -60,6 +62,8 @@ def tv_deconvolution(
     return_info: bool,
     **others: Unpack[_TvKeywords],
 ) -> Array | WithInfo: ...
+@for_each_channel
+@in_chunks
 @over_planes(Result.FLOAT)
 def tv_deconvolution(
     image: ArrayLike,
@@ -151,7 +155,7 @@ def tv_deconvolution(
             "iterations": steps,
         }
 
-    solved = call.solve(method, return_info)
+    solved = call.solve(method, return_info, saturation is not None)
     put_nodata_back(solved[0] if isinstance(solved, tuple) else solved, original, nodata)
     return solved
 

@@ -14,6 +14,8 @@ from ..._common.types import Array, Axes
 from ..._fourier import profiles
 from ..blurs.models import Psf
 from ..call import Boundary, Chosen, DeblurKeywords, Deconvolution, WithInfo, is_auto
+from ..channels import for_each_channel
+from ..chunks import in_chunks
 from . import penalties, pipeline
 from .discrepancy import gamma_for_residual
 from .penalties import Terms
@@ -67,6 +69,8 @@ def wiener_filter(
     return_info: bool,
     **others: Unpack[_WienerKeywords],
 ) -> Array | WithInfo: ...
+@for_each_channel
+@in_chunks
 @over_planes(Result.FLOAT)
 def wiener_filter(
     image: ArrayLike,
@@ -171,6 +175,8 @@ def inverse_filter(
 def inverse_filter(
     image: ArrayLike, psf: Psf, *, return_info: bool, **others: Unpack[_InverseKeywords]
 ) -> Array | WithInfo: ...
+@for_each_channel
+@in_chunks
 @over_planes(Result.FLOAT)
 def inverse_filter(
     image: ArrayLike,
@@ -266,6 +272,8 @@ def geometric_mean_deconvolution(
     return_info: bool,
     **others: Unpack[_GeometricKeywords],
 ) -> Array | WithInfo: ...
+@for_each_channel
+@in_chunks
 @over_planes(Result.FLOAT)
 def geometric_mean_deconvolution(
     image: ArrayLike,
@@ -355,6 +363,8 @@ def constrained_least_squares_filter(
     return_info: bool,
     **others: Unpack[_LeastSquaresKeywords],
 ) -> Array | WithInfo: ...
+@for_each_channel
+@in_chunks
 @over_planes(Result.FLOAT)
 def constrained_least_squares_filter(
     image: ArrayLike,
