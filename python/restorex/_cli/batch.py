@@ -13,10 +13,11 @@ from typing import Any, TextIO
 import numpy as np
 
 from .._common.types import Array, Progress
-from ..io import _files
+from ..io import _files, _formats
 from ..io._atomic import check_writable
 from ..io._picture import MAX_PIXELS, Page, Picture, View
-from . import mosaic, nodata
+from . import mosaic, nodata, transparency
+from .messages import in_flags
 
 # Takes a page's colours, the arguments that describe their axes and gaps, and a callback.
 PageWork = Callable[[Array, dict[str, Any], Progress], Array]
@@ -31,27 +32,30 @@ def axes_of(pixels: Array) -> dict[str, Any]:
 
 
 def read(path: Path, arguments: argparse.Namespace, view: View = "working") -> Picture:
-    return _files.read(path, arguments.max_pixels or MAX_PIXELS, view)
+    return _files.read(path, arguments.max_pixels or MAX_PIXELS, view, arguments.extension or ())
 
 
-def input_paths(names: Sequence[str]) -> list[Path]:
-    """Windows' shells leave wildcards to the program."""
+def input_paths(names: Sequence[str], is_told: bool = True) -> list[Path]:
+    """Windows' shells leave wildcards to the program. ``is_told`` reports skipped files."""
     found = (
         [name] if os.path.lexists(name) else sorted(glob.glob(name)) or [name] for name in names
     )
-    return [path for group in found for name in group for path in _images_in(Path(name))]
+    return [path for group in found for name in group for path in _images_in(Path(name), is_told)]
 
 
-def _images_in(path: Path) -> list[Path]:
+def _images_in(path: Path, is_told: bool) -> list[Path]:
     if not path.is_dir():
         return [path]
-    images = sorted(
-        own
-        for own in path.iterdir()
-        if own.suffix.lower() in _files.READABLE and own.is_file() and not own.name.startswith(".")
+    files = sorted(
+        file for file in path.iterdir() if file.is_file() and not file.name.startswith(".")
     )
+    images = [file for file in files if _formats.suffix_of(file) in _formats.READABLE]
     if not images:
         raise ValueError(f"the folder {path} holds no image files; its subfolders are not searched")
+    if is_told and (skipped := sorted(set(files) - set(images))):
+        kinds = ", ".join(sorted({file.suffix or "no extension" for file in skipped}))
+        count = f"{len(skipped)} other file{'s' * (len(skipped) > 1)}"
+        say(f"restorex: skipping {count} in {path} ({kinds})", sys.stderr)
     return images
 
 
@@ -72,7 +76,7 @@ def report_path(
 
 def output_paths(inputs: list[Path], output: str, extension: str | None) -> list[Path]:
     is_folder = output.endswith(("/", os.sep)) or Path(output).is_dir()
-    if not is_folder and len(inputs) > 1 and Path(output).suffix.lower() in _files.FORMATS:
+    if not is_folder and len(inputs) > 1 and _formats.suffix_of(Path(output)) in _formats.FORMATS:
         raise UsageError(
             f"{len(inputs)} inputs cannot all go to {output}; give a folder, such as -o cleaned/"
         )
@@ -82,12 +86,18 @@ def output_paths(inputs: list[Path], output: str, extension: str | None) -> list
                 "--format is for a folder of outputs; a file's format is its extension"
             )
         try:
-            _files.format_of(Path(output))
+            _formats.format_of(Path(output))
         except ValueError as error:
             raise UsageError(f"{error}; end a folder's name with /") from None
         return [Path(output)]
     outputs = [
-        Path(output) / (f"{path.stem}.{extension}" if extension else path.name) for path in inputs
+        Path(output)
+        / (
+            f"{path.name[: -len(_formats.suffix_of(path)) or None]}.{extension}"
+            if extension
+            else path.name
+        )
+        for path in inputs
     ]
     claimed: dict[str, Path] = {}
     for source, target in zip(inputs, outputs, strict=True):
@@ -124,7 +134,7 @@ def for_each(inputs: list[Path], work: Callable[[int, Progress], None], quiet: b
                 raise
             except (OSError, ValueError, TypeError, MemoryError) as error:
                 failures += 1
-                message = str(error) or "there is not enough memory"
+                message = in_flags(str(error)) or "there is not enough memory"
                 bar.clear()
                 print(
                     f"restorex: {message if str(path) in message else f'{path}: {message}'}",
@@ -172,13 +182,17 @@ def convert_pictures(
     work: Callable[[Picture, Progress], list[Page]],
     after: Callable[[Path], None] | None = None,
     tell: Callable[[Path, Picture], None] | None = None,
+    takes_colour: bool = False,
 ) -> int:
-    """For work that must see all of a file's pages. ``tell`` gets each input once it is done."""
+    """For work that must see all of a file's pages. ``tell`` gets each input once it is done.
+
+    With ``takes_colour``, a FITS cube of three planes comes as one page of three channels.
+    """
     inputs = input_paths(arguments.inputs)
     output = arguments.output
     if (
         any(map(os.path.isdir, arguments.inputs))
-        and Path(output).suffix.lower() not in _files.FORMATS
+        and _formats.suffix_of(Path(output)) not in _formats.FORMATS
     ):
         output += "/"
     outputs = output_paths(inputs, output, arguments.format)
@@ -196,18 +210,28 @@ def convert_pictures(
                     f"{target} exists; pass --overwrite to replace it, or --skip-existing to resume"
                 )
         picture = read(source, arguments)
-        if target.suffix.lower() not in _files.FORMATS:
+        if _formats.suffix_of(target) not in _formats.FORMATS:
             raise ValueError(
                 f"{target.suffix or 'such'} files cannot be written; choose a --format"
             )
         _files.check_replaceable(source, target, picture)
         for path in (target, report) if report else (target,):
             prepare(path, arguments.overwrite)
-        pages = mosaic.joined(picture, work(mosaic.split(picture), progress))
+        planes = mosaic.split(picture, takes_colour)
+        if arguments.heeds_alpha and getattr(arguments, "nodata", None) is None:
+            pages = transparency.put_back(
+                planes,
+                work(transparency.left_out(planes), progress),
+                getattr(arguments, "dtype", None),
+            )
+        else:
+            pages = work(planes, progress)
+        pages = mosaic.joined(picture, pages)
         result = replace(
             picture,
             pages=list(map(nodata.put_back, picture.pages, pages)),
             keeps_type=getattr(arguments, "dtype", None) is None,
+            history=arguments.history,
         )
         if _is_a_copy(source, target, picture, result):
             _files.copy(source, target, arguments.overwrite)
@@ -224,11 +248,12 @@ def convert_pictures(
 
 def _is_a_copy(source: Path, target: Path, before: Picture, after: Picture) -> bool:
     """Encoding the same pixels again could only lose something."""
-    form = _files.format_of(target)
+    form = _formats.format_of(target)
     return (
         form.name == before.format
-        and form is _files.FORMATS.get(source.suffix.lower())
+        and form is _formats.FORMATS.get(_formats.suffix_of(source))
         and after.keeps_type
+        and form.name != "FITS"  # Its header records the command.
         and not before.names_files
         and all(
             old.pixels.dtype == new.pixels.dtype

@@ -10,7 +10,7 @@ import numpy as np
 import restorex as rx
 
 from .._common.types import Array
-from ..io import _files
+from ..io import _files, _formats
 from ..io._picture import Page, Picture
 from . import batch, mosaic
 
@@ -35,14 +35,14 @@ class Changes:
         self._masks: list[Array] = []
         if self.path is None:
             return
-        inputs = batch.input_paths(arguments.inputs)
+        inputs = batch.input_paths(arguments.inputs, is_told=False)
         if len(inputs) > 1:
             raise batch.UsageError(f"--changed saves one mask, but there are {len(inputs)} inputs")
         outputs = batch.output_paths(inputs, arguments.output, arguments.format)
         others = [*inputs, *outputs, *filter(None, [getattr(arguments, "report", None)])]
         if batch.identity(self.path) in map(batch.identity, others):
             raise batch.UsageError(f"--changed {self.path} is also another of the command's files")
-        _files.format_of(self.path)
+        _formats.format_of(self.path)
         batch.prepare(self.path, self._overwrite)
 
     def add(self, mask: Array, where: dict[str, Any]) -> None:

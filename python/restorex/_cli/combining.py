@@ -12,7 +12,7 @@ from .._common import dtypes
 from .._common.nodata import is_nodata
 from .._common.types import Array, Progress
 from .._windows.combining import METHODS
-from ..io import _files
+from ..io import _files, _formats
 from ..io._picture import Page, Picture
 from . import batch, nodata, options
 from .page_groups import stack_shape
@@ -32,7 +32,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def combine(arguments: argparse.Namespace) -> int:
     inputs, target = batch.input_paths(arguments.inputs), arguments.output
     try:
-        form = _files.format_of(target)
+        form = _formats.format_of(target)
     except ValueError as error:
         raise batch.UsageError(str(error)) from None
     if batch.identity(target) in map(batch.identity, inputs):
@@ -51,7 +51,11 @@ def combine(arguments: argparse.Namespace) -> int:
                 _as_page(stack[0], colours, keeps_type=bool(form.bits) and not arguments.dtype)
             )
             progress(len(pages) / len(stacks))
-        _files.write(target, replace(picture, pages=pages, keeps_type=False), arguments.overwrite)
+        _files.write(
+            target,
+            replace(picture, pages=pages, keeps_type=False, history=arguments.history),
+            arguments.overwrite,
+        )
 
     return batch.for_each([target], work, arguments.quiet)
 
@@ -77,7 +81,12 @@ def _from_stack(path: Path, arguments: argparse.Namespace) -> tuple[Picture, lis
         [replace(picture.pages[n], own=None) for n in row] for row in numbers.reshape(-1, frames)
     ]
     return Picture(
-        [], exif=picture.exif, xmp=picture.xmp, unkept=picture.only_own + picture.unkept
+        [],
+        exif=picture.exif,
+        xmp=picture.xmp,
+        unkept=picture.only_own + picture.unkept,
+        path=path,
+        is_bottom_up=picture.is_bottom_up,
     ), stacks
 
 

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,11 +13,12 @@ from typing import Any
 import restorex as rx
 
 from .._common import extras
-from ..io._files import FORMATS
+from ..io._formats import FORMATS
 from ..io._picture import MAX_PIXELS
 from . import changes, combining, commands, options, real_noise, restoration
 from .batch import UsageError
 from .demo import demo
+from .messages import in_flags
 from .termination import Terminated, unwinding_on_termination
 
 _INTERRUPTED = 130
@@ -28,21 +30,22 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), unwinding_on_termination():
         warnings.showwarning = lambda message, *_, **__: print(
-            f"restorex: warning: {message}", file=sys.stderr
+            f"restorex: warning: {in_flags(str(message))}", file=sys.stderr
         )
         try:
             arguments = build_parser().parse_args(argv)
+            arguments.history = _history(sys.argv[1:] if argv is None else argv, arguments)
             draws = arguments.run is demo or getattr(arguments, "report", None)
             extras.require("tqdm", *(["matplotlib"] if draws else []))
             return int(arguments.run(arguments))
         except UsageError as error:
-            arguments.parser.error(str(error))
+            arguments.parser.error(in_flags(str(error)))
             raise
         except BrokenPipeError:  # The reader has seen enough; keep Python's last flush quiet too.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 1
         except (ImportError, OSError, ValueError) as error:
-            print(f"restorex: {error}", file=sys.stderr)
+            print(f"restorex: {in_flags(str(error))}", file=sys.stderr)
             return 1
         except Terminated as signal:
             print("restorex: terminated", file=sys.stderr)
@@ -50,6 +53,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             print("restorex: interrupted", file=sys.stderr)
             return _INTERRUPTED
+
+
+def _history(words: Sequence[str], arguments: argparse.Namespace) -> str:
+    """The command without its inputs and output, which in a batch may be thousands."""
+    files = {
+        *getattr(arguments, "inputs", ()),
+        str(getattr(arguments, "output", "")),
+        "-o",
+        "--output",
+    }
+    return (
+        shlex.join(["restorex", *(word for word in words if word not in files)])
+        + f" (version {rx.__version__})"
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -152,7 +169,7 @@ def _command(group: Any, name: str, text: str, run: Callable[..., int]) -> argpa
     parser: argparse.ArgumentParser = group.add_parser(
         name, help=text, description=text, allow_abbrev=False
     )
-    parser.set_defaults(run=run, parser=parser)
+    parser.set_defaults(run=run, parser=parser, heeds_alpha=run is not commands.degrade)
     return parser
 
 
@@ -181,6 +198,12 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
         "inputs", nargs="+", metavar="INPUT", help="image files, or folders of them"
     )
     options.add(parser, {"threads": None, "max_pixels": MAX_PIXELS})
+    parser.add_argument(
+        "--extension",
+        action="append",
+        metavar="NAME",
+        help="a FITS image's name or number; repeat for more (default: SCI, or else the first)",
+    )
     parser.add_argument(
         "--quiet", action="store_true", help="no progress and no account of the work on stderr"
     )

@@ -1,4 +1,7 @@
-"""A raw colour mosaic is worked on as four planes, which a filter would otherwise mix."""
+"""A raw colour mosaic is worked on as four planes, which a filter would otherwise mix.
+
+A FITS cube of three colours is the opposite: its planes are best worked on together.
+"""
 
 from dataclasses import replace
 
@@ -9,7 +12,10 @@ from ..io._picture import Page, Picture
 _PHASES = [np.s_[y::2, x::2] for y in (0, 1) for x in (0, 1)]
 
 
-def split(picture: Picture) -> Picture:
+def split(picture: Picture, takes_colour: bool = False) -> Picture:
+    if takes_colour and picture.is_colour_cube:
+        page = replace(picture.pages[0], pixels=np.dstack([page.pixels for page in picture.pages]))
+        return replace(picture, pages=[page], grid=(1, 1, 1), shapes=())
     if not picture.is_mosaic:
         return picture
     pages = [
@@ -21,6 +27,8 @@ def split(picture: Picture) -> Picture:
 
 def joined(picture: Picture, pages: list[Page]) -> list[Page]:
     """The inverse of `split`, for pages that were made from ``picture``'s."""
+    if picture.is_colour_cube and pages[0].channels == 3:
+        return [replace(pages[0], pixels=plane) for plane in np.moveaxis(pages[0].pixels, 2, 0)]
     if not picture.is_mosaic:
         return pages
     planes = iter(pages)

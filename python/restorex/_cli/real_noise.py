@@ -42,7 +42,7 @@ def denoise(arguments: argparse.Namespace) -> int:
             arguments, lambda picture, progress: by_stacks(picture, work, progress)
         )
     return batch.convert_pictures(
-        arguments, lambda picture, progress: by_groups(picture, work, progress)
+        arguments, lambda picture, progress: by_groups(picture, work, progress), takes_colour=True
     )
 
 
@@ -51,7 +51,7 @@ def print_profiles(arguments: argparse.Namespace) -> int:
     report = batch.report_path(arguments, inputs, [])
 
     def work(number: int, _: Progress) -> None:
-        picture = mosaic.split(batch.read(inputs[number], arguments))
+        picture = mosaic.split(batch.read(inputs[number], arguments), takes_colour=True)
         groups = page_groups(picture)
         for group in groups:
             profile = _profile_of([picture.pages[index] for index in group], arguments.nodata)

@@ -34,7 +34,7 @@ def restore(arguments: argparse.Namespace) -> int:
         if arguments.report and not first:
             frame = 0 if "axes" in where else ...
             first.append((image[frame], result[frame], info, (where | given).get("nodata")))
-        accounts.append((pages, account(info)))
+        accounts.append((pages, account(info, where.keys() - given.keys())))
         changes.replay(image, info.steps, where)
         return np.asarray(result)
 
@@ -56,7 +56,7 @@ def restore(arguments: argparse.Namespace) -> int:
 
         save_report(path, *first[0][:3], arguments.overwrite, first[0][3])
 
-    return batch.convert_pictures(arguments, work, draw, tell)
+    return batch.convert_pictures(arguments, work, draw, tell, takes_colour=True)
 
 
 def diagnose(arguments: argparse.Namespace) -> int:

@@ -13,7 +13,7 @@ import restorex as rx
 from .._common.arrays import require_finite
 from .._common.types import Array
 from .._deblur.blurs import kernels
-from ..io import _files, _picture
+from ..io import _files, _formats, _picture
 from . import optics
 from .late_kernel import late
 from .tables import parse_table
@@ -129,7 +129,7 @@ def psf(text: str) -> Any:
 def array_file(text: str, may_be_stack: bool = False) -> Array:
     """A grey image, a ``.npy`` file or a text table."""
     path = Path(text)
-    if path.suffix.lower() in (*_files.FORMATS, ".gif"):
+    if _formats.suffix_of(path) in _formats.READABLE:
         pages = [page.colours for page in _files.read(path, _picture.MAX_PIXELS).pages]
         if len(pages) > 1 and not may_be_stack:
             raise ValueError(f"{text} must be one grey image, not a stack")

@@ -13,6 +13,7 @@ from .._common.arrays import real_array
 from .._common.float_errors import usual_float_errors
 from .._common.types import Array
 from . import _files, _picture
+from ._formats import format_of
 
 __all__ = ["imread", "imwrite"]
 
@@ -123,7 +124,7 @@ def imwrite(
         picture = _picture.Picture([single.pages[0] for single in singles])
     else:
         array = real_array(image)
-        if pages is None and array.ndim == 3 and _files.format_of(Path(path)).name == "FITS":
+        if pages is None and array.ndim == 3 and format_of(Path(path)).name == "FITS":
             pages = True
         picture = _picture.from_array(array, pages)
     _files.write(path, picture, overwrite)

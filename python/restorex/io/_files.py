@@ -1,62 +1,25 @@
 """Chooses the reader by a file's content and the writer by its name, and checks what will fit."""
 
+import gzip
 import logging
 import os
 import shutil
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from importlib.util import find_spec
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from .._common import extras
-from .._common.arrays import real_array
-from . import _levels, _picture
+from . import _levels
 from ._atomic import atomic_file
+from ._formats import MARKED_BYTES, Format, format_of, recognised
 from ._picture import Page, Picture, RefusedError, View
+from ._remainders import sidecars
 
-
-@dataclass(frozen=True)
-class Format:
-    """What a format holds. ``bits`` is 0 for any type, and no ``channels`` means any number."""
-
-    name: str
-    bits: int = 0
-    channels: tuple[int, ...] = ()
-    has_pages: bool = False
-    has_dpi: bool = False
-    has_profile: bool = False
-    longest_side: int = 2**31 - 1
-    has_notes: bool = False
-    has_palette: bool = False
-
-
-_DESCRIBED = Format("", has_dpi=True, has_profile=True, has_notes=True)
-_TIFF = replace(_DESCRIBED, name="TIFF", has_pages=True, has_palette=True)
-_JPEG = replace(_DESCRIBED, name="JPEG", bits=8, channels=(1, 3), longest_side=65500)
-_FITS = Format("FITS", channels=(1,), has_pages=True)
-FORMATS = {
-    ".png": replace(_DESCRIBED, name="PNG", bits=16, channels=(1, 2, 3, 4), has_palette=True),
-    ".tif": _TIFF,
-    ".tiff": _TIFF,
-    ".jpg": _JPEG,
-    ".jpeg": _JPEG,
-    ".bmp": Format("BMP", 8, (1, 3), has_dpi=True, has_palette=True),
-    ".pgm": Format("PGM", 16, (1,)),
-    ".ppm": Format("PPM", 16, (3,)),
-    ".webp": Format("WEBP", 8, (1, 2, 3, 4), has_profile=True, longest_side=16383, has_notes=True),
-    ".npy": Format("NPY", has_pages=True),
-    ".fits": _FITS,
-    ".fit": _FITS,
-    ".fts": _FITS,
-}
-READABLE = (*FORMATS, ".gif", ".heic", ".heif", ".pbm", ".pnm", ".stk", ".lsm")
 _FOR_NUMBERS = ("NPY", "FITS")
-_HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 
 
 @contextmanager
@@ -78,33 +41,25 @@ def _quiet_libraries() -> Iterator[None]:
             logger.removeFilter(is_foreign)
 
 
-def _require_astropy() -> None:
-    if find_spec("astropy") is None:
-        raise ImportError(
-            "FITS needs restorex's fits extra, but astropy cannot be found. Run "
-            'pip install ".[fits]" in the source folder, or pip install astropy'
-        )
-
-
-def read(path: str | os.PathLike[str], max_pixels: int, view: View = "shown") -> Picture:
+def read(
+    path: str | os.PathLike[str],
+    max_pixels: int,
+    view: View = "shown",
+    extensions: Sequence[str] = (),
+) -> Picture:
+    """``extensions`` name or number the images of a FITS file that are wanted."""
     with open(path, "rb") as file, _quiet_libraries():
-        start = file.read(16)
-        file.seek(0)
         try:
-            if start.startswith(b"\x93NUMPY"):
-                return replace(_read_npy(Path(path), max_pixels), format="NPY")
-            if start.startswith(b"SIMPLE  ="):
-                _require_astropy()
-                from . import _fits
-
-                return _fits.read(Path(path), max_pixels, view)
-            extras.require("PIL", "tifffile", "imagecodecs")
-            from . import _heic, _pillow, _tiff
-
-            if start[4:8] == b"ftyp" and start[8:12] in _HEIF_BRANDS:
-                return _heic.read(file, max_pixels, view == "raw")
-            reader = _tiff.read if start[:2] in (b"II", b"MM") else _pillow.read
-            return reader(file, max_pixels, view)
+            start = file.read(MARKED_BYTES)
+            file.seek(0)
+            if is_gzipped := start.startswith(b"\x1f\x8b"):
+                with gzip.open(path) as inner:
+                    start = inner.read(MARKED_BYTES)
+            form = recognised(start)
+            if is_gzipped and form.name != "FITS":
+                raise RefusedError(f"it is a gzipped {form.name} file; unpack it first")
+            options = {"extensions": extensions} if form.name == "FITS" else {}
+            return replace(form.read(file, max_pixels, view, **options), path=Path(path))
         except (ImportError, MemoryError):
             raise
         except RefusedError as error:
@@ -115,44 +70,31 @@ def read(path: str | os.PathLike[str], max_pixels: int, view: View = "shown") ->
             ) from error
 
 
-def _read_npy(path: Path, max_pixels: int) -> Picture:
-    mapped = real_array(np.load(path, mmap_mode="r", allow_pickle=False))
-    has_channels = mapped.ndim == 4 or (mapped.ndim == 3 and mapped.shape[2] <= 4)
-    _picture.check_size(mapped[..., :1].size if has_channels else mapped.size, max_pixels)
-    return _picture.from_array(np.array(mapped), None, may_have_alpha=False)
-
-
-def format_of(path: Path) -> Format:
-    if path.suffix.lower() not in FORMATS:
-        raise ValueError(f"cannot write {path}: its extension must be one of {', '.join(FORMATS)}")
-    return FORMATS[path.suffix.lower()]
-
-
 def write(path: str | os.PathLike[str], picture: Picture, overwrite: bool) -> None:
     target = Path(path)
-    form, picture = format_of(target), fitted(target, picture)
-    if form.name == "FITS":
-        _require_astropy()
-        from . import _fits
-    elif form.name != "NPY":
-        extras.require("PIL", "tifffile", "imagecodecs")
-        from . import _pillow, _png, _pnm, _tiff_writer
+    picture = fitted(target, picture)
     with atomic_file(target, overwrite) as file, _quiet_libraries():
-        if form.name == "NPY":
-            np.save(file, picture.parts()[0] if len(picture.shapes) == 1 else picture.as_array())
-        elif form.name == "FITS":
-            _fits.write(file, picture)
-        elif form.name == "TIFF":
-            _tiff_writer.write(file, picture)
-        elif form.name == "PNG":
-            _png.write(file, picture)
-        elif form.name in ("PGM", "PPM"):
-            _pnm.write(file, picture.pages[0])
-        else:
-            _pillow.write(file, picture, form.name)
-    if picture.unkept:
-        lost = " or ".join(picture.unkept)
-        warnings.warn(f"{target} does not keep the input's {lost}", stacklevel=4)
+        format_of(target).write(file, picture)
+    _warn_of_losses(target, picture.unkept)
+
+
+def _warn_of_losses(target: Path, lost: Sequence[str]) -> None:
+    if lost:
+        warnings.warn(f"{target} does not keep the input's {' or '.join(lost)}", stacklevel=5)
+    if stale := [path for path, content in sidecars(target).items() if content == "overviews"]:
+        warnings.warn(f"{stale[0]} still shows the old pixels; delete it", stacklevel=5)
+
+
+def _left_beside(source: Path | None, target: Path) -> list[str]:
+    """A file that is replaced keeps its sidecars, but its mask was not heeded."""
+    if source is None:
+        return []
+    is_same = target.exists() and target.samefile(source)
+    return [
+        f"{content} in {path.name}"
+        for path, content in sidecars(source).items()
+        if (content in ("mask", "overviews") if is_same else content != "overviews")
+    ]
 
 
 def check_replaceable(source: Path, target: Path, picture: Picture) -> None:
@@ -167,6 +109,8 @@ def check_replaceable(source: Path, target: Path, picture: Picture) -> None:
 def copy(source: Path, target: Path, overwrite: bool) -> None:
     with atomic_file(target, overwrite) as file, source.open("rb") as original:
         shutil.copyfileobj(original, file)
+    if not target.samefile(source):
+        _warn_of_losses(target, _left_beside(source, target))
 
 
 def fitted(path: Path, picture: Picture) -> Picture:
@@ -178,7 +122,11 @@ def fitted(path: Path, picture: Picture) -> Picture:
             raise RefusedError(f"{form.name} holds one page, not {len(picture.pages)}; use .tif")
         if form.name == "NPY" and not picture.is_uniform:
             raise RefusedError("the pages differ in shape or type; use .tif")
-        pages = [_showable(form, page, is_own) for page in picture.pages]
+        pages = [_showable(form, page.with_alpha_in_place(), is_own) for page in picture.pages]
+        if (picture.is_bottom_up and form.bits) or (
+            form.name == "FITS" and _is_for_display(picture)
+        ):
+            pages = [replace(page, pixels=page.pixels[::-1]) for page in pages]
         if form.name != "NPY":
             pages = [_fitted_page(form, page) for page in pages]
     except RefusedError as error:
@@ -194,7 +142,14 @@ def fitted(path: Path, picture: Picture) -> Picture:
         new.pixels.shape != old.pixels.shape for new, old in zip(pages, picture.pages, strict=True)
     ):
         result = replace(result, shapes=())
-    return replace(result, unkept=_lost_metadata(form, picture, result))
+    return replace(
+        result, unkept=(*_lost_metadata(form, picture, result), *_left_beside(picture.path, path))
+    )
+
+
+def _is_for_display(picture: Picture) -> bool:
+    """Such formats start at the top, and FITS viewers at the bottom."""
+    return picture.format not in ("", "TIFF", *_FOR_NUMBERS)
 
 
 def _holds(form: Format, note: bytes | None) -> bool:

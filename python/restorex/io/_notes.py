@@ -12,6 +12,13 @@ _THUMBNAIL_AT, _THUMBNAIL_LENGTH = 0x0201, 0x0202
 _STALE_RESOURCES = (1033, 1036, 1058, 1059, 1060)
 
 
+class Verbatim(str):
+    """Text as Pillow reads it, a character for each byte. It would write ? for all but ASCII."""
+
+    def encode(self, encoding: str = "", errors: str = "") -> bytes:
+        return super().encode("latin-1", "replace")
+
+
 def parsed_exif(data: bytes) -> Image.Exif:
     exif = Image.Exif()
     exif.load(data)

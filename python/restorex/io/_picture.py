@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -24,7 +25,8 @@ class Page:
 
     The fields from ``palette`` to ``orientation`` say what is still to be applied for display:
     16-bit RGB for each index, the level of white if it is not the type's largest, and so on.
-    ``own`` is what only the source's format understands.
+    ``own`` is what only the source's format understands. ``alpha_place`` is where alpha is
+    stored, if it has been moved to the end.
     """
 
     pixels: Array
@@ -38,6 +40,17 @@ class Page:
     orientation: object = None
     nodata: float | None = None
     own: Any = None
+    alpha_place: int | None = None
+
+    def with_alpha_last(self, place: int) -> "Page":
+        order = [*(channel for channel in range(self.channels) if channel != place), place]
+        return replace(self, pixels=self.pixels[..., order], has_alpha=True, alpha_place=place)
+
+    def with_alpha_in_place(self) -> "Page":
+        if self.alpha_place is None:
+            return self
+        pixels = np.insert(self.pixels[..., :-1], self.alpha_place, self.pixels[..., -1], axis=2)
+        return replace(self, pixels=pixels, has_alpha=False, alpha_place=None)
 
     @property
     def channels(self) -> int:
@@ -60,7 +73,8 @@ class Picture:
     ``unkept`` names what the file held that no output will. ``grid`` is the shape in which the
     pages are ordered, with the axis of depth, or else of time, in the middle; None if not known.
     ``is_mosaic`` marks raw pages in which four colour planes are interleaved. ``voxel_size`` is
-    in micrometres, for planes, rows and columns.
+    in micrometres, for planes, rows and columns. ``is_colour_cube`` marks three pages that may be
+    colours. ``history`` is the command, for a format that records it.
     """
 
     pages: list[Page]
@@ -75,6 +89,10 @@ class Picture:
     unkept: tuple[str, ...] = ()
     is_stack: bool = False
     is_mosaic: bool = False
+    is_colour_cube: bool = False
+    is_bottom_up: bool = False
+    path: Path | None = None
+    history: str = ""
     voxel_size: tuple[float | None, ...] = (None, None, None)
     grid: tuple[int, int, int] | None = (1, -1, 1)
 

@@ -20,8 +20,9 @@ from PIL import (
 )
 
 from .._common.types import Array
-from . import _gif, _jpeg, _levels, _notes, _png, _pnm
-from ._picture import Page, Picture, RefusedError, View, check_size, upright
+from . import _gif, _jpeg, _levels, _notes, _png, _pnm, _remainders
+from ._formats import Format
+from ._picture import Page, Picture, View, check_size, upright
 
 # Not Image.open, whose own size limit is a global setting.
 _DECODERS: dict[bytes, Any] = {
@@ -31,6 +32,13 @@ _DECODERS: dict[bytes, Any] = {
     b"RIFF": WebPImagePlugin.WebPImageFile,
     b"GIF8": GifImagePlugin.GifImageFile,
 } | {b"P%d" % kind: PpmImagePlugin.PpmImageFile for kind in range(1, 7)}
+_REMAINDERS = {
+    "JPEG": _jpeg.remainders,
+    "WEBP": _remainders.of_webp,
+    "BMP": _remainders.of_bmp,
+    "GIF": _gif.remainders,
+    "PPM": _pnm.remainders,
+}
 _SETTINGS: dict[str, dict[str, Any]] = {
     "JPEG": {"quality": 95, "subsampling": 0},
     "WEBP": {"lossless": True, "exact": True},
@@ -42,12 +50,6 @@ def read(file: BinaryIO, max_pixels: int, view: View) -> Picture:
     start = file.read(4)
     file.seek(0)
     decoders = [decoder for magic, decoder in _DECODERS.items() if start.startswith(magic)]
-    if not decoders:
-        raise RefusedError(
-            "it is empty"
-            if not start
-            else "it is not PNG, TIFF, JPEG, BMP, PGM, PPM, WebP, GIF, FITS, HEIC or .npy"
-        )
     png = _png.Png(file.read()) if start == b"\x89PNG" else None
     if start == b"GIF8":
         check_size(_gif.pixel_count(file.read()), max_pixels)
@@ -69,7 +71,10 @@ def read(file: BinaryIO, max_pixels: int, view: View) -> Picture:
     picture = Picture(pages, image.format)
     if view == "shown":
         return picture
-    return _with_metadata(picture, image, png, view == "raw", orientation in (5, 6, 7, 8))
+    picture = _with_metadata(picture, image, png, view == "raw", orientation in (5, 6, 7, 8))
+    file.seek(0)
+    lost = png.unkept() if png else _REMAINDERS[image.format](file.read())
+    return replace(picture, unkept=picture.unkept + lost)
 
 
 def _page(image: Any, png: _png.Png | None, view: View) -> Page:
@@ -161,7 +166,7 @@ def shown_pixels(image: Image.Image) -> Array:
     return np.asarray(image.convert(mode + "A" * image.has_transparency_data))
 
 
-def write(file: BinaryIO, picture: Picture, name: str) -> None:
+def write(file: BinaryIO, picture: Picture, form: Format) -> None:
     page = picture.pages[0]
     known = {
         "dpi": page.dpi,
@@ -178,5 +183,5 @@ def write(file: BinaryIO, picture: Picture, name: str) -> None:
         image.putpalette(_levels.colour_table(page.palette).tobytes())
     # Given a real file, Pillow does not notice that a full disk took only part of its last write.
     buffer = io.BytesIO()
-    image.save(buffer, name, **_SETTINGS[name] | {k: v for k, v in known.items() if v})
+    image.save(buffer, form.name, **_SETTINGS[form.name] | {k: v for k, v in known.items() if v})
     file.write(buffer.getbuffer())

@@ -11,6 +11,7 @@ import numpy as np
 from .._common.types import Array
 from . import _levels
 from ._picture import Picture, RefusedError
+from ._remainders import trailing
 
 Chunks = list[tuple[bytes, bytes]]
 
@@ -20,6 +21,11 @@ _XMP, _EXIF_TEXT = b"XML:com.adobe.xmp\0", b"Raw profile type exif\0"
 # Of the chunks that are marked as unsafe to copy, those that no filter makes untrue.
 _STILL_TRUE = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"sCAL", b"pCAL", b"sTER")
 _OF_STORED_VALUES = (b"tRNS", b"bKGD")
+# The pixels and their encoding, what the writer states anew, and statistics of the old pixels.
+_REWRITTEN = (
+    *(b"IHDR", b"PLTE", b"IDAT", b"IEND", b"iDOT", b"acTL", b"fcTL", b"fdAT"),
+    *(b"iCCP", b"eXIf", b"tIME", b"sBIT", b"hIST", b"sPLT", b"cLLI"),
+)
 _NAMES = dict.fromkeys(_TEXT, "text") | dict.fromkeys(_STILL_TRUE[:5], "PNG colour space")
 _SAMPLES = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}
 # Each pass's first column and row, and its steps across and down.
@@ -34,6 +40,7 @@ _METRES_PER_INCH = 0.0254
 class Png:
     def __init__(self, data: bytes) -> None:
         self.chunks = list(_chunks(data))
+        self._rest = data[8 + sum(12 + len(body) for _, body in self.chunks) :]
         self.cols, self.rows, self.depth, self.kind, self._is_interlaced = struct.unpack(
             ">IIBBxxB", self.chunks[0][1]
         )
@@ -88,17 +95,31 @@ class Png:
         text = body[len(_XMP) + 2 :].split(b"\0", 2)[-1]
         return _inflated(text) if body[len(_XMP)] else text
 
+    def unkept(self) -> tuple[str, ...]:
+        """A chunk that is unknown, and marked as depending on the pixels, may not be copied."""
+        known = (*_STILL_TRUE, *_OF_STORED_VALUES, *_REWRITTEN)
+        lost = [
+            f"{name.decode('latin-1')} chunk"
+            for name, _ in self.chunks
+            if name not in known and not _is_safe(name)
+        ]
+        lost += ["damaged colour profile"] * bool(self._find(b"iCCP") and not self.profile)
+        return (*lost, *trailing(self._rest))
+
     def true_chunks(self, is_stored: bool, is_transposed: bool) -> Chunks:
         kept = []
         for name, view in self.chunks:
-            is_safe = name[:1].islower() and name[3:].islower() and name != b"eXIf"
-            if is_safe or name in _STILL_TRUE or (is_stored and name in _OF_STORED_VALUES):
+            if _is_safe(name) or name in _STILL_TRUE or (is_stored and name in _OF_STORED_VALUES):
                 body = bytes(view)
                 if name == b"pHYs" and is_transposed:
                     body = body[4:8] + body[:4] + body[8:]
                 if not body.startswith((_XMP, _EXIF_TEXT, b"Thumb::")):
                     kept.append((name, body))
         return kept
+
+
+def _is_safe(name: bytes) -> bool:
+    return name[:1].islower() and name[3:].islower() and name != b"eXIf"
 
 
 def _inflated(data: bytes) -> bytes | None:
@@ -142,7 +163,7 @@ def _chunk(name: bytes, body: bytes | memoryview) -> bytes:
     return struct.pack(">I", len(body)) + name + body + _checksum(name, body)
 
 
-def write(file: BinaryIO, picture: Picture) -> None:
+def write(file: BinaryIO, picture: Picture, _: object) -> None:
     page = picture.pages[0]
     chunks: Chunks = list(picture.own or ())
     if page.dpi and b"pHYs" not in dict(chunks):

@@ -6,7 +6,8 @@ from typing import BinaryIO
 import numpy as np
 
 from .._common.types import Array
-from ._picture import Page, RefusedError
+from ._picture import Picture, RefusedError
+from ._remainders import trailing
 
 _HEADER = re.compile(rb"P([2356])" + rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)" * 3 + rb"\s")
 
@@ -35,7 +36,18 @@ def comments(data: bytes) -> bytes:
     return b"".join(own + b"\n" for own in re.findall(rb"#[^\r\n]*", header[0] if header else b""))
 
 
-def write(file: BinaryIO, page: Page) -> None:
+def remainders(data: bytes) -> tuple[str, ...]:
+    """Binary pictures may follow each other in one file."""
+    if not (header := _HEADER.match(data)) or int(header[1]) < 5:
+        return ()
+    kind, cols, rows, most = map(int, header.groups())
+    return trailing(
+        data[header.end() + rows * cols * (3 if kind == 6 else 1) * (1 + (most > 255)) :]
+    )
+
+
+def write(file: BinaryIO, picture: Picture, _: object) -> None:
+    page = picture.pages[0]
     most = page.white or np.iinfo(page.pixels.dtype).max
     kind, pixels = 5 if page.pixels.ndim == 2 else 6, np.minimum(page.pixels, most)
     file.write(b"P%d\n%s" % (kind, page.own or b""))

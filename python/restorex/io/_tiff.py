@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, BinaryIO
 
+import imagecodecs
 import numpy as np
 import tifffile
 from PIL import Image
@@ -15,13 +16,16 @@ from PIL import Image
 from .._common import dtypes
 from .._common.types import Array
 from . import _levels, _ome, _tiff_tags
+from ._formats import foreign
 from ._picture import Page, Picture, RefusedError, View, check_size, upright
 from ._pillow import shown_pixels
+from ._tiff_remainders import Remainders
 from ._tiff_tags import Layout, Stored
 from ._voxels import voxel_size
 
 _MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
-_JPEG_COMPRESSIONS = (6, 7)
+_JPEG_COMPRESSIONS, _LERC, _LERC_PARAMETERS = (6, 7), 34887, 50674
+_CAMERA_RAW = (32803, 34892)
 _MODES = {_CMYK: "CMYK", _YCBCR: "YCbCr", 8: "LAB"}
 # No stream of these kinds grows by more: none, LZW, Deflate twice, PackBits.
 _LARGEST_RATIO = {1: 1, 5: 4096, 8: 1100, 32946: 1100, 32773: 128}
@@ -43,8 +47,13 @@ def read(file: BinaryIO, max_pixels: int, view: View) -> Picture:
         _check_enough_data(tiff, stored, frames)
         pages: list[Page] = []
         unkept = ["transparency mask"] * any(page.is_mask for page in listed)
+        remainders = None if view == "shown" else Remainders(tiff, frames)
         for page in stored:
+            if page.photometric in _CAMERA_RAW and view != "raw":
+                raise foreign("a camera's raw DNG", "rawpy")
             raw = tiff.asarray() if frames > 1 else page.asarray()
+            if page.compression == _LERC and raw.dtype.kind == "f":
+                _blank_invalid(page, raw.reshape(page.shaped))
             if raw.size != frames * page.size:
                 raise RefusedError("it is truncated")
             # From (separate samples, depth, rows, cols, interleaved samples).
@@ -53,34 +62,66 @@ def read(file: BinaryIO, max_pixels: int, view: View) -> Picture:
             if planes.dtype.kind not in "buif":
                 raise RefusedError(f"its pixels are {planes.dtype}, not real numbers")
             is_stored = view == "raw" or (view == "working" and _holds_counts(stored[0], page))
-            own = [(_as_stored if is_stored else _shown)(page, samples) for samples in planes]
-            if view != "shown":
-                own, lost = _with_tags(file, page, own, is_stored)
+            made = [(_as_stored if is_stored else _shown)(page, samples) for samples in planes]
+            if remainders:
+                made, lost = _with_tags(file, page, made, is_stored, remainders)
                 unkept += lost
-            pages += own
+            if view == "working" and _STRAIGHT in page.extrasamples[:-1]:
+                place = (
+                    page.samplesperpixel
+                    - len(page.extrasamples)
+                    + page.extrasamples.index(_STRAIGHT)
+                )
+                made = [plane.with_alpha_last(place) for plane in made]
+            pages += made
+        file.seek(128)
+        if remainders and file.read(4) == b"DICM":
+            unkept.append("DICOM header, which the Python package pydicom can read")
+        # What is already named lies in those bytes.
+        if remainders and not unkept and not tiff.is_micromanager:
+            unkept += remainders.names()
         picture = Picture(pages, "TIFF", grid=_grid(tiff, len(pages)), unkept=tuple(unkept))
         if view == "shown":
             return picture
         return _with_metadata(picture, tiff, os.path.basename(file.name), frames)
 
 
+def _blank_invalid(page: Any, pixels: Array) -> None:
+    """LERC marks pixels without data in a mask, and tifffile leaves them 0. GDAL makes them NaN."""
+    wrapping = (*page.tags.valueof(_LERC_PARAMETERS, ()), 0, 0)[1]
+    unpack = {1: imagecodecs.zlib_decode, 2: imagecodecs.zstd_decode}.get(wrapping, bytes)
+    rows, cols = (
+        (page.tilelength, page.tilewidth) if page.is_tiled else (page.rowsperstrip, page.imagewidth)
+    )
+    counts = len(pixels), -(-page.imagelength // rows), -(-page.imagewidth // cols)
+    for data, number in page.parent.filehandle.read_segments(page.dataoffsets, page.databytecounts):
+        is_valid = imagecodecs.lerc_decode(unpack(data), masks=True)[1] if data else None
+        if is_valid is not None:
+            sample, down, across = np.unravel_index(number, counts)
+            part = pixels[sample, 0, down * rows :, across * cols :][:rows, :cols]
+            part[~is_valid.reshape(-1, cols)[: len(part), : part.shape[1]]] = np.nan
+
+
 def _holds_counts(first: Any, page: Any) -> bool:
     """Whether a filter should see the stored values. A drawing's palette indices mean nothing."""
-    is_measured = first.is_imagej or first.is_ome or first.is_geotiff or first.is_sem
-    is_measured |= "GDAL_NODATA" in page.tags
+    is_measured = first.is_imagej or first.is_ome or first.is_sem
+    is_map = first.is_geotiff or "GDAL_NODATA" in page.tags or "GDAL_METADATA" in page.tags
+    is_measured |= is_map
     if _kind(page) == _PALETTE:
         return page.bitspersample >= 8 and (is_measured or _levels.is_scale(page.colormap.T))
-    is_plain = _kind(page) in (_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB) and _bits(page) >= 8
+    is_plain = _kind(page) in (_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB) and (_bits(page) >= 8 or is_map)
     return bool(is_measured and is_plain and _extra(page) != _PREMULTIPLIED)
 
 
 def _with_tags(
-    file: BinaryIO, page: Any, planes: list[Page], is_stored: bool
+    file: BinaryIO, page: Any, planes: list[Page], is_stored: bool, remainders: Remainders
 ) -> tuple[list[Page], list[str]]:
     first, orientation = planes[0], page.tags.valueof("Orientation", 1)
     is_recoloured = page.photometric == _YCBCR and not first.model
     is_recoloured |= not is_stored and _kind(page) not in (_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB)
-    tags, lost = _tiff_tags.true_tags(page, not is_stored and orientation != 1, is_recoloured)
+    tags, lost = _tiff_tags.true_tags(
+        page, not is_stored and orientation != 1, is_recoloured, remainders
+    )
     lost += ["CMYK inks"] * (page.photometric == _CMYK and not is_stored)
     try:
         directories = _tiff_tags.directories(file, page)
@@ -105,6 +146,7 @@ def _with_tags(
         {"resolution": resolution, "resolutionunit": unit} if is_valid and 0 < unit < 6 else {},
         int(page.photometric) if first.model else None,
         tuple(page.extrasamples),
+        None if is_recoloured or _kind(page) > _RGB else _kind(page) == _RGB,
     )
     is_deep = _bits(page) > 8 and not is_recoloured
     white = _white(page) if is_stored or is_deep else None
@@ -122,7 +164,7 @@ def _nodata(page: Any, dtype: np.dtype[Any]) -> float | None:
     try:
         value = float(page.tags.valueof("GDAL_NODATA").replace(",", "."))
     except (AttributeError, ValueError):
-        return None
+        return math.nan if page.compression == _LERC and dtype.kind == "f" else None
     if dtype.kind == "f":
         most = float(np.finfo(dtype).max)
         return float(dtype.type(min(max(value, -most), most))) if math.isfinite(value) else value
@@ -315,8 +357,8 @@ def _converted(page: Any, samples: Array) -> Array:
     """CMYK, Lab and plain YCbCr, as RGB. Pillow's own TIFF reader has a size limit of its own."""
     if page.bitspersample != 8 or page.photometric not in _MODES:
         raise RefusedError(
-            f"colour model {page.photometric!r} at {page.bitspersample} bits is read only with "
-            "raw=True"
+            f"colour model {page.photometric!r} at {page.bitspersample} bits cannot be shown; "
+            "in Python, imread gives its stored values with raw=True"
         )
     mode = _MODES[page.photometric]
     samples = samples[..., : Image.getmodebands(mode)]

@@ -11,6 +11,7 @@ import tifffile
 from PIL import ExifTags, Image
 
 from . import _notes
+from ._tiff_remainders import Remainders
 
 # Code, type, count and value, as tifffile writes them.
 Tag = tuple[int, int, int, Any]
@@ -64,6 +65,7 @@ class Stored:
     resolution: dict[str, Any]
     model: int | None
     extras: tuple[int, ...]
+    is_rgb: bool | None  # None if the channels are no longer those that were stored.
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,9 @@ class Layout:
     ome: bytes | None = None
 
 
-def true_tags(page: Any, is_turned: bool, is_recoloured: bool) -> tuple[list[Tag], list[str]]:
+def true_tags(
+    page: Any, is_turned: bool, is_recoloured: bool, remainders: Remainders
+) -> tuple[list[Tag], list[str]]:
     """Also the names of what is true but cannot be moved."""
     tags, lost = [], []
     for tag in page.tags:
@@ -83,7 +87,7 @@ def true_tags(page: Any, is_turned: bool, is_recoloured: bool) -> tuple[list[Tag
             continue
         if code in _OF_COLOUR_MODEL and is_recoloured:
             continue
-        if code in _IMMOVABLE or kind in _POINTERS:
+        if code in _IMMOVABLE or kind in _POINTERS or remainders.is_pointed_at(tag):
             lost.append(_IMMOVABLE.get(code, f"tag {tag.name}"))
             continue
         handle = page.parent.filehandle
@@ -166,6 +170,9 @@ def directories(file: BinaryIO, page: Any) -> dict[int, dict[int, Any]]:
 def exif_directories(exif: Image.Exif) -> dict[int, dict[int, Any]]:
     found = {int(code): dict(exif.get_ifd(code)) for code in DIRECTORIES if code in exif}
     for entries in found.values():
+        entries.update(
+            {code: _notes.Verbatim(text) for code, text in entries.items() if isinstance(text, str)}
+        )
         if ExifTags.IFD.Interop in entries:
             entries[ExifTags.IFD.Interop] = exif.get_ifd(ExifTags.IFD.Interop)
     return {code: entries for code, entries in found.items() if entries}
@@ -176,7 +183,7 @@ def as_exif(stored: Stored) -> bytes | None:
     exif = Image.Exif()
     for code, kind, _, value in stored.tags:
         if code in SHARED and kind == 2:
-            exif[code] = value.rstrip(b"\0").decode("latin-1")
+            exif[code] = _notes.Verbatim(value.rstrip(b"\0").decode("latin-1"))
     exif.update(stored.directories)
     if set(exif) <= {ExifTags.Base.Software, ExifTags.Base.DateTime}:
         return None

@@ -21,7 +21,7 @@ _BITS, _COMPRESSION, _PHOTOMETRIC, _COLORMAP = 258, 259, 262, 320
 _SAMPLE_RANGE = (280, 281)
 
 
-def write(file: BinaryIO, picture: Picture) -> None:
+def write(file: BinaryIO, picture: Picture, _: object) -> None:
     layout = picture.own if isinstance(picture.own, Layout) else Layout()
     is_big = sum(page.pixels.nbytes + 65536 for page in picture.pages) > 2**32 - 2**25
     amendments = []
@@ -84,6 +84,8 @@ def _metadata(
 def _colours(page: Page) -> dict[str, Any]:
     stored = page.own if isinstance(page.own, Stored) else None
     is_rgb = page.channels - page.has_alpha == 3
+    if stored and stored.is_rgb is not None:
+        is_rgb = stored.is_rgb
     others = page.channels - page.has_alpha - (3 if is_rgb else 1)
     options: dict[str, Any] = {
         "photometric": "rgb" if is_rgb else "miniswhite" if page.is_inverted else "minisblack",
@@ -92,6 +94,9 @@ def _colours(page: Page) -> dict[str, Any]:
         "resolution": page.dpi,
         "resolutionunit": "inch" if page.dpi else "none",
     }
+    if stored and stored.is_rgb is not None and len(stored.extras) == others + page.has_alpha > 0:
+        # Only stored values are still premultiplied.
+        options["extrasamples"] = [_STRAIGHT if extra else 0 for extra in stored.extras]
     if page.palette is not None and page.channels == 1:
         options |= {"colormap": _colormap(page.palette, page.pixels), "photometric": "palette"}
     if stored and stored.model is not None:
