@@ -52,7 +52,7 @@ def shifted_psnr(clean: Array, image: Array) -> float:
 
 def shake_score(method: Callable[[Array, Array], Array]) -> Figure:
     scores = np.array([shifted_psnr(clean, method(*given)) for clean, *given in captures()])
-    detail = f"tuned on {scores[:8].mean():.2f}, held out {scores[8:].mean():.2f}"
+    detail = f"{scores[:8].mean():.2f} and {scores[8:].mean():.2f} by scene"
     return Figure(float(scores.mean()), f"{detail}; {np.count_nonzero(scores > 29)} of 16 over 29")
 
 

@@ -10,11 +10,23 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from harness import RESULTS
-from median_speed import CURVE_SIZES, EARLIER_SIZES, PEER_SIZES, TYPES
+from median_speed import CURVE_SIZES, PEER_SIZES, TYPES
 from window_speed import SIMPLE_SIZES
 
 ROOT = Path(__file__).parent.parent
 PEERS = ("ipp", "opencv-python-headless", "diplib", "scipy", "scikit-image", "numpy", "pyfftw")
+# For each marker in the page: the script whose figures it lists, and their heading.
+LISTINGS = {
+    "smoothing": ("smoothing_speed", "Ratio"),
+    "sweep": ("scipy_sweep", "Ratio"),
+    "repair-speed": ("repair_speed", "Figure"),
+    "denoise": ("denoise_quality", "PSNR"),
+    "repair": ("repair_quality", "Figure"),
+    "restore": ("restore_quality", "Figure"),
+    "stacks": ("stacks", "Figure"),
+    "blind": ("blind_quality", "PSNR"),
+    "large": ("large_images", "Speed"),
+}
 Rows = dict[str, dict[str, Any]]
 
 
@@ -27,12 +39,7 @@ def shown(row: dict[str, Any], digits: int | None = None) -> str:
     value = row["value"]
     if digits is None:
         digits = 2 if abs(value) < 10 else int(abs(value) < 1000)
-    text = f"{round(value, -2) if value > 2000 else value:,.{digits}f}"
-    return f"**{text}**" if row["missed"] else text
-
-
-def goal(row: dict[str, Any]) -> str:
-    return re.sub(r"(\.\d\d)\d+", r"\1", row["goal"]).replace(">=", "≥").replace("<=", "≤")
+    return f"{round(value, -2) if value > 2000 else value:,.{digits}f}"
 
 
 def table(*lines: list[str]) -> str:
@@ -41,8 +48,8 @@ def table(*lines: list[str]) -> str:
 
 
 def listing(rows: Rows, value: str, detail: str, digits: int | None = None) -> str:
-    lines = ([name, shown(row, digits), goal(row), row["detail"]] for name, row in rows.items())
-    return table(["Case", value, "Goal", detail], *lines)
+    lines = ([name, shown(row, digits), row["detail"]] for name, row in rows.items())
+    return table(["Case", value, detail], *lines)
 
 
 def put(page: str, marker: str, text: str) -> None:
@@ -61,13 +68,8 @@ def times_of(row: dict[str, Any]) -> tuple[str, float]:
 def chart(speed: Rows, avx2: Rows) -> None:
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     for panel, dtype in zip(figure.subplots(1, len(TYPES), sharey=True), TYPES, strict=True):
-        for label, kind, sizes, style in (
-            ("fastest peer", "median", PEER_SIZES, "o-"),
-            ("restorex 0.1", "earlier", EARLIER_SIZES, ":"),
-        ):
-            if f"{kind} {dtype} {sizes[0]}" in speed:
-                times = [times_of(speed[f"{kind} {dtype} {size}"])[1] for size in sizes]
-                panel.loglog(sizes, times, style, color="grey", markersize=4, label=label)
+        times = [times_of(speed[f"median {dtype} {size}"])[1] for size in PEER_SIZES]
+        panel.loglog(PEER_SIZES, times, "o-", color="grey", markersize=4, label="fastest peer")
         for label, rows in (("restorex, AVX2", avx2), ("restorex, AVX-512", speed)):
             panel.loglog(
                 CURVE_SIZES, list(map(float, rows[f"curve {dtype}"]["detail"].split())), label=label
@@ -97,10 +99,8 @@ def family_ranges(rows: Rows) -> str:
     lines = []
     for family, members in families.items():
         low, *_, high = sorted(members * 2, key=lambda row: row["value"])
-        lines.append(
-            [family, shown(low) if low is high else f"{shown(low)} to {shown(high)}", goal(high)]
-        )
-    return table(["Measure", "Range", "Goal"], *lines)
+        lines.append([family, shown(low) if low is high else f"{shown(low)} to {shown(high)}"])
+    return table(["Measure", "Range"], *lines)
 
 
 def publish_speed(speed: Rows, avx2: Rows) -> None:
@@ -113,12 +113,6 @@ def publish_speed(speed: Rows, avx2: Rows) -> None:
 
     page = "docs/benchmarks.md"
     put(page, "medians", by_size("Median", "median", PEER_SIZES, with_peer))
-    if f"earlier uint8 {EARLIER_SIZES[0]}" in speed:
-        tables = (
-            by_size("Photograph", "earlier", EARLIER_SIZES, both),
-            by_size("Hardest pattern", "hardest", (17, 51), both),
-        )
-        put(page, "earlier", "\n\n".join(tables))
     put(
         page,
         "simple",
@@ -128,11 +122,11 @@ def publish_speed(speed: Rows, avx2: Rows) -> None:
     )
     tabled = re.compile(rf"\w+ ({'|'.join(TYPES)})( \d+)?$")
     lines = (
-        [name, both(name), goal(row), row["detail"]]
+        [name, both(name), row["detail"]]
         for name, row in speed.items()
         if ":" not in name and not tabled.match(name)
     )
-    put(page, "others", table(["Work", "Ratio", "Goal", "Peer / restorex"], *lines))
+    put(page, "others", table(["Work", "Ratio", "Peer / restorex"], *lines))
     loops = {name[6:]: row for name, row in speed.items() if name.startswith("loop: ")}
     put(
         page,
@@ -174,11 +168,11 @@ def headline_scores(rows: Rows) -> str:
     peers = "OpenCV|scikit-image|DIPlib"
     return table(
         ["PSNR in dB", "restorex, no parameters", "Strongest peer measured"],
-        line("Set12, camera shake", "Set12 blur", "tv_deconvolution", peers),
+        line("Set12, camera shake, given the true kernel", "Set12 blur", "tv_deconvolution", peers),
         line("Set12, 50% salt and pepper", "50% impulses", "remove_impulse_noise", peers),
         line('Set12, sigma 25, `quality="best"`', "sigma 25", "denoise, best", peers),
         line("real high-ISO photographs (CC)", "CC", "denoise", peers),
-        line("real confocal images", "confocal", "denoise", peers),
+        line("two real confocal images", "confocal", "denoise", peers),
     )
 
 
@@ -188,23 +182,33 @@ def publish_quality(quality: Rows) -> None:
         [
             name,
             shown(quality[f"Set12 {name}"], 2),
-            goal(quality[f"Set12 {name}"]),
             shown(quality[f"others {name}"], 2),
         ]
         for name in names
     )
-    put("docs/benchmarks.md", "quality", table(["Case", "Set12", "Goal", "Others"], *lines))
+    put("docs/benchmarks.md", "quality", table(["Case", "Set12", "Others"], *lines))
+
+
+def main() -> None:
+    """Sections whose script has not been run stay as they are."""
+    saved = {path.stem: load(path.stem) for path in RESULTS.glob("*.json")}
+    results = {title: rows for title, (_, rows) in saved.items()}
+    for marker, (title, heading) in LISTINGS.items():
+        if title in results:
+            rows = {name: row for name, row in results[title].items() if "earlier" not in name}
+            put("docs/benchmarks.md", marker, listing(rows, heading, "Detail"))
+    if "quality" in results:
+        publish_quality(results["quality"])
+    if results.keys() >= {"speed", "speed_avx2", "quality", "denoise_quality"}:
+        versions = ", ".join(f"{name} {version(name)}" for name in PEERS)
+        put(
+            "docs/benchmarks.md",
+            "machine",
+            f"Measured on: {saved['speed'][0]}.\nVersions: {versions}.",
+        )
+        publish_speed(results["speed"], results["speed_avx2"])
+        publish_headline(results["speed"], results["quality"], results["denoise_quality"])
 
 
 if __name__ == "__main__":
-    (machine, speed), (_, quality), (_, large) = map(load, ("speed", "quality", "large_images"))
-    versions = ", ".join(f"{name} {version(name)}" for name in PEERS)
-    put("docs/benchmarks.md", "machine", f"Measured on: {machine}.\nVersions: {versions}.")
-    publish_speed(speed, load("speed_avx2")[1])
-    publish_quality(quality)
-    noise = load("denoise_quality")[1]
-    put("docs/noise.md", "denoise", listing(noise, "PSNR", "Detail", 2))
-    put("docs/restore.md", "repair", listing(load("repair_quality")[1], "Figure", "Detail", 2))
-    put("docs/deblurring.md", "blind", listing(load("blind_quality")[1], "PSNR", "Detail", 2))
-    publish_headline(speed, quality, noise)
-    put("docs/benchmarks.md", "large", listing(large, "Speed", "Time and memory"))
+    main()

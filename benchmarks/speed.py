@@ -10,7 +10,6 @@ import denoise_speed
 import harness
 import lab_speed
 import median_speed
-import repair_speed
 import restoration_speed
 import scaling
 import shape_speed
@@ -20,7 +19,7 @@ if __name__ == "__main__":
     parts = [median_speed, shape_speed, window_speed, restoration_speed, denoise_speed]
     cap = os.environ.get("RESTOREX_SIMD")
     if not cap:
-        parts += [repair_speed, lab_speed, scaling]
+        parts += [lab_speed, scaling]
     harness.main(
         f"speed_{cap}" if cap else "speed", __doc__, chain(*(part.cases() for part in parts))
     )

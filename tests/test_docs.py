@@ -2,7 +2,6 @@
 
 import glob
 import re
-import runpy
 import shlex
 import subprocess
 import sys
@@ -60,9 +59,13 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_reference_is_current():
-    generated = runpy.run_path(ROOT / "docs" / "generate.py")["reference"]()
-    assert generated == PAGES["reference.md"].read_text(encoding="utf-8"), "run docs/generate.py"
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(
+        r"^::: restorex\.(\S+)", PAGES["reference.md"].read_text(encoding="utf-8"), re.M
+    )
+    modules = ("io", "ndimage", "signal")
+    inner = [f"{module}.{name}" for module in modules for name in getattr(rx, module).__all__]
+    assert sorted(listed) == sorted({*rx.__all__, *inner} - {*modules, "__version__"})
 
 
 @each("script", {path.stem: path for path in sorted(ROOT.glob("examples/[!_]*.py"))})

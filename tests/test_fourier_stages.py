@@ -181,7 +181,7 @@ def test_an_unknown_pyfftw_gets_the_python_loop(method, boundary, monkeypatch):
     image, psf = scene()[:90, :75].astype(float), rx.gaussian_psf(7, 1)
     native = method(image, psf, 3, boundary=boundary)
     assert plans.native_transform(90, image.dtype) is not None
-    monkeypatch.setattr(back_end, "_KNOWN_VERSIONS", ())
+    monkeypatch.setattr(back_end, "_METHOD", "a method of some later version")
     monkeypatch.setattr(plans, "hands_over_plans", back_end.hands_over_plans.__wrapped__)
     assert plans.native_transform(90, image.dtype) is None
     np.testing.assert_allclose(method(image, psf, 3, boundary=boundary), native, atol=1e-8)
@@ -224,3 +224,8 @@ def test_the_pools_workers_see_the_callers_context():
     with np.errstate(over="ignore"):
         for_blocks(2, 1, 2, work, least_share=1)
     assert seen == [("set", "ignore")] * 2
+
+
+def test_build_info_names_the_loop():
+    info = rx.build_info()
+    assert info.fft_loop == ("native" if info.fft == "pyfftw" else "python")

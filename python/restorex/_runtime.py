@@ -5,7 +5,7 @@ from pathlib import Path
 
 from . import _core
 from ._common import checks
-from ._fourier.back_end import pyfftw_core
+from ._fourier.back_end import hands_over_plans, pyfftw_core
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,8 @@ class BuildInfo:
     environment variable ``RESTOREX_SIMD`` allows. ``vector_extensions`` is False where the
     compiler has none, so that only its auto-vectoriser was used. Without ``openmp``,
     standard threads do the work. ``fft`` is ``"pyfftw"``, or
-    ``"numpy"`` where pyFFTW is missing or ``RESTOREX_FFT=numpy`` is set.
+    ``"numpy"`` where pyFFTW is missing or ``RESTOREX_FFT=numpy`` is set. ``fft_loop`` is
+    ``"native"`` if the core runs pyFFTW's plans itself, and ``"python"`` for the slower loop.
     """
 
     version: str
@@ -26,6 +27,7 @@ class BuildInfo:
     simd: str
     simd_built: tuple[str, ...]
     fft: str
+    fft_loop: str = "python"
 
 
 def build_info() -> BuildInfo:
@@ -45,6 +47,7 @@ def build_info() -> BuildInfo:
         simd,
         tuple(built),
         "pyfftw" if pyfftw_core() else "numpy",
+        "native" if hands_over_plans() else "python",
     )
 
 

@@ -78,13 +78,14 @@ def _from_stack(path: Path, arguments: argparse.Namespace) -> tuple[Picture, lis
     series, frames, channels = stack_shape(picture, "combining one file")
     numbers = np.arange(len(picture.pages)).reshape(series, frames, channels).swapaxes(1, 2)
     stacks = [
-        [replace(picture.pages[n], own=None) for n in row] for row in numbers.reshape(-1, frames)
+        [replace(picture.pages[n], private=None) for n in row]
+        for row in numbers.reshape(-1, frames)
     ]
     return Picture(
         [],
         exif=picture.exif,
         xmp=picture.xmp,
-        unkept=picture.only_own + picture.unkept,
+        unkept=picture.private_names + picture.unkept,
         path=path,
         is_bottom_up=picture.is_bottom_up,
     ), stacks

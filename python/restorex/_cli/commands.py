@@ -75,10 +75,10 @@ def run_filter(arguments: argparse.Namespace) -> int:
 
 def deblur(arguments: argparse.Namespace) -> int:
     function = DEBLURRERS[arguments.method]
-    own = options.parameters(function)
-    for name in options.given(arguments, deblur_parameters()).keys() - own.keys():
+    accepted = options.parameters(function)
+    for name in options.given(arguments, deblur_parameters()).keys() - accepted.keys():
         raise UsageError(f"{options.flag(name)} does not apply to --method {arguments.method}")
-    for name, default in own.items():
+    for name, default in accepted.items():
         if default is inspect.Parameter.empty and getattr(arguments, name) is None:
             raise UsageError(f"--method {arguments.method} needs {options.flag(name)}")
     return _apply(function, arguments)
@@ -102,10 +102,10 @@ def _apply(function: Function, arguments: argparse.Namespace) -> int:
                 "the result's negative half is clipped; pass --dtype float32 to keep it",
                 stacklevel=1,
             )
-        own = {name: value for name, value in usual.items() if name in takes}
+        defaults = {name: value for name, value in usual.items() if name in takes}
         if changes.path is None:
-            return nodata.leaving_out(function, image, **axes | own | given)
-        result, info = function(image, **axes | own | given, return_info=True)
+            return nodata.leaving_out(function, image, **axes | defaults | given)
+        result, info = function(image, **axes | defaults | given, return_info=True)
         changes.add(info.mask, axes)
         return np.asarray(result)
 
@@ -187,7 +187,7 @@ def compare(arguments: argparse.Namespace) -> int:
 
     def work(number: int, _: Progress) -> None:
         pages = [page.colours for page in batch.read(inputs[number], arguments, "shown").pages]
-        shapes = [[page.shape for page in own] for own in (pages, reference)]
+        shapes = [[page.shape for page in file_pages] for file_pages in (pages, reference)]
         if shapes[0] != shapes[1]:
             raise ValueError(
                 f"its pages have the shapes {shapes[0][:3]}, but the reference's {shapes[1][:3]}"
@@ -197,7 +197,10 @@ def compare(arguments: argparse.Namespace) -> int:
                 f"{pages[0].dtype} is compared with {reference[0].dtype} without rescaling",
                 stacklevel=1,
             )
-        pair = [np.concatenate([page.ravel() for page in own]) for own in (reference, pages)]
+        pair = [
+            np.concatenate([page.ravel() for page in file_pages])
+            for file_pages in (reference, pages)
+        ]
         require_finite(pair[0], "the reference")
         require_finite(pair[1], "it")
         scores = {

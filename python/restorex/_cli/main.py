@@ -80,80 +80,86 @@ def build_parser() -> argparse.ArgumentParser:
     group = parser.add_subparsers(required=True, metavar="COMMAND")
 
     text = "Finds and removes noise, bad pixels, stripes and interference. Start here."
-    own = _converter(group, "restore", text, restoration.restore)
+    command = _converter(group, "restore", text, restoration.restore)
     options.add(
-        own,
+        command,
         {"psf": None, "skip": None, "assume": None, "strength": 1.0, "nodata": None, "dtype": None},
     )
-    changes.add_option(own)
-    _add_report(own)
+    changes.add_option(command)
+    _add_report(command)
 
-    own = _converter(group, "denoise", options.summary(rx.denoise), real_noise.denoise)
-    options.add(own, options.parameters(rx.denoise))
-    real_noise.add_options(own)
+    command = _converter(group, "denoise", options.summary(rx.denoise), real_noise.denoise)
+    options.add(command, options.parameters(rx.denoise))
+    real_noise.add_options(command)
 
-    own = _command(group, "combine", options.summary(rx.combine), combining.combine)
-    _add_inputs(own)
-    combining.add_options(own)
-    _add_overwrite(own)
+    command = _command(group, "combine", options.summary(rx.combine), combining.combine)
+    _add_inputs(command)
+    combining.add_options(command)
+    _add_overwrite(command)
 
     text = "Applies one filter of your choice; `restorex filter NAME --help` gives its options."
     names = group.add_parser("filter", help=text, description=text).add_subparsers(
         required=True, metavar="NAME"
     )
     for name, function in commands.FILTERS.items():
-        own = _converter(names, name, options.summary(function), commands.run_filter)
-        own.set_defaults(function=function)
-        options.add(own, options.parameters(function))
+        command = _converter(names, name, options.summary(function), commands.run_filter)
+        command.set_defaults(function=function)
+        options.add(command, options.parameters(function))
         if function.__name__ in changes.REPLACES_PIXELS:
-            changes.add_option(own)
+            changes.add_option(command)
         if function is rx.denoise:
-            real_noise.add_options(own)
+            real_noise.add_options(command)
 
     text = "Undoes a known blur. For an unknown one, use `restorex restore --psf auto`."
-    own = _converter(group, "deblur", text, commands.deblur)
-    own.add_argument(
+    command = _converter(group, "deblur", text, commands.deblur)
+    command.add_argument(
         "--method",
         choices=commands.DEBLURRERS,
         default="cls",
         help="tv gives the sharpest edges, and richardson-lucy suits stars and fluorescence "
         "(default: cls, constrained least squares, which is quick)",
     )
-    options.add(own, commands.deblur_parameters())
+    options.add(command, commands.deblur_parameters())
 
     text = "Makes a test image, by blurring a clean one and then adding noise."
-    own = _converter(group, "degrade", text, commands.degrade)
-    options.add(own, {"psf": None, "boundary": "wrap", "noise": None, "seed": None})
+    command = _converter(group, "degrade", text, commands.degrade)
+    options.add(command, {"psf": None, "boundary": "wrap", "noise": None, "seed": None})
 
-    own = _command(
+    command = _command(
         group,
         "diagnose",
         "Measures noise, bad pixels, stripes, interference and blur.",
         restoration.diagnose,
     )
-    _add_inputs(own)
-    _add_json(own)
-    options.add(own, {"nodata": None})
-    _add_report(own)
-    _add_overwrite(own)
+    _add_inputs(command)
+    _add_json(command)
+    options.add(command, {"nodata": None})
+    _add_report(command)
+    _add_overwrite(command)
 
-    own = _command(group, "noise", options.summary(rx.estimate_noise), real_noise.print_profiles)
-    _add_inputs(own)
-    _add_json(own)
-    options.add(own, {"nodata": None})
-    own.add_argument("--report", type=Path, help="draw the noise against brightness and frequency")
-    _add_overwrite(own)
+    command = _command(
+        group, "noise", options.summary(rx.estimate_noise), real_noise.print_profiles
+    )
+    _add_inputs(command)
+    _add_json(command)
+    options.add(command, {"nodata": None})
+    command.add_argument(
+        "--report", type=Path, help="draw the noise against brightness and frequency"
+    )
+    _add_overwrite(command)
 
-    own = _command(
+    command = _command(
         group, "compare", "Measures how far images are from a reference.", commands.compare
     )
-    own.add_argument("reference", type=Path, metavar="REFERENCE", help="the clean image")
-    _add_inputs(own)
-    _add_json(own)
-    options.add(own, {"data_range": None})
+    command.add_argument("reference", type=Path, metavar="REFERENCE", help="the clean image")
+    _add_inputs(command)
+    _add_json(command)
+    options.add(command, {"data_range": None})
 
-    own = _command(group, "demo", "Degrades a drawn scene, restores it and draws a report.", demo)
-    own.add_argument(
+    command = _command(
+        group, "demo", "Degrades a drawn scene, restores it and draws a report.", demo
+    )
+    command.add_argument(
         "-o",
         "--output",
         "--report",
@@ -161,7 +167,7 @@ def build_parser() -> argparse.ArgumentParser:
         dest="report",
         help="default: restorex-demo.png, numbered if that exists",
     )
-    _add_overwrite(own)
+    _add_overwrite(command)
     return parser
 
 

@@ -224,8 +224,8 @@ def parameters(function: Function) -> dict[str, Any]:
     listed = inspect.signature(function).parameters
     # The option --noise names a model to add. A function's `noise` can be given only as a sigma.
     return {
-        "sigma" if name == "noise" else name: own.default
-        for name, own in listed.items()
+        "sigma" if name == "noise" else name: parameter.default
+        for name, parameter in listed.items()
         if name not in _SET_BY_THE_COMMAND
     }
 

@@ -33,7 +33,7 @@ def draw_profile(
             panel.set(xticks=[], yticks=[])
     if profile.sigma == 0:
         return
-    knots = [level for own in profile.levels if len(own) > 1 for level in _measured(own)]
+    knots = [level for levels in profile.levels if len(levels) > 1 for level in _measured(levels)]
     if span is None and not knots:
         by_brightness.set(xticks=[], xlabel="any grey level")
     low, high = span or (min(knots, default=0.0), max(knots, default=1.0))

@@ -37,12 +37,12 @@ def save_report(
 
 
 def draw_report(before: Array, after: Array, info: rx.RestoreInfo, nodata: float | None) -> Figure:
-    old, new, mended = (_known(own, nodata) for own in (before, after, _mended(before, info)))
+    old, new, mended = (_known(image, nodata) for image in (before, after, _mended(before, info)))
     span = (0.0, 255.0) if after.dtype == np.uint8 else image_panels.usual_span(new)
     # Each of these gets a panel beside the noise profile.
     kernels = (step.kwargs.get("psf") for step in info.steps)
     extras: list[Callable[[Any], None]] = [
-        partial(_kernel, kernel=own) for own in kernels if isinstance(own, np.ndarray)
+        partial(_kernel, kernel=kernel) for kernel in kernels if isinstance(kernel, np.ndarray)
     ]
 
     figure = Figure(figsize=(15, 10), dpi=_DPI)
@@ -96,7 +96,9 @@ def _profile(
         return
     # Rebuilt pixels hide some noise from the profile, which the diagnosis's sigma allows for.
     factor = found.sigma / profile.sigma if profile.sigma else 1
-    sigmas = tuple(tuple(factor * sigma for sigma in own) for own in profile.sigmas)
+    sigmas = tuple(
+        tuple(factor * sigma for sigma in channel_sigmas) for channel_sigmas in profile.sigmas
+    )
     draw_profile(by_brightness, by_frequency, replace(profile, sigmas=sigmas), span)
     if found.sigma and len(sigmas) > 1:
         label = f"all channels: {found.sigma:.3g}"

@@ -20,7 +20,9 @@ def unwinding_on_termination() -> Iterator[None]:
 
     is_main = threading.current_thread() is threading.main_thread()
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    numbers = [own for own in numbers if is_main and signal.getsignal(own) == signal.SIG_DFL]
+    numbers = [
+        number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL
+    ]
     for number in numbers:
         signal.signal(number, unwind)
     try:

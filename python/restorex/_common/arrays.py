@@ -155,8 +155,10 @@ class Layout(AxisSplit):
         if self.channel_axis is None:
             return self.stack(array)[..., np.newaxis, :, :]
         # Not np.moveaxis, which Dask lacks under query planning.
-        own = (self.channel_axis, *self.axes)
-        return array.transpose((*(axis for axis in range(array.ndim) if axis not in own), *own))
+        image_axes = (self.channel_axis, *self.axes)
+        return array.transpose(
+            (*(axis for axis in range(array.ndim) if axis not in image_axes), *image_axes)
+        )
 
 
 class VolumeLayout(Layout):

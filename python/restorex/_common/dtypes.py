@@ -50,11 +50,11 @@ def _float_type(dtype: DTypeLike) -> DType:
     return chosen
 
 
-def result_type(dtype: DTypeLike, own: DType) -> DType:
+def result_type(dtype: DTypeLike, image_type: DType) -> DType:
     """The user's ``dtype=``: a float type, or the image's own."""
     with contextlib.suppress(TypeError):
-        if native(np.dtype(dtype)) == native(own):
-            return native(own)
+        if native(np.dtype(dtype)) == native(image_type):
+            return native(image_type)
     return _float_type(dtype)
 
 
@@ -136,8 +136,8 @@ def cast(values: Array, dtype: DType) -> Array:
             return values > 0
         if np.can_cast(values.dtype, dtype):
             return values.astype(dtype)
-        own_low, own_high = value_range(values.dtype)
-        return np.clip(values, max(low, own_low), min(high, own_high)).astype(dtype)
+        least, most = value_range(values.dtype)
+        return np.clip(values, max(low, least), min(high, most)).astype(dtype)
     rounded = np.rint(values, dtype=np.promote_types(values.dtype, FLOAT32))
     if dtype.itemsize <= 2:
         return np.clip(rounded, low, high, out=rounded).astype(dtype)

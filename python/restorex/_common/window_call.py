@@ -158,9 +158,9 @@ class WindowCall:
             return (*batch, *(layout.axes[i] for i in turned)), window.transposed(turned), 0
         if len(spanned) != 1 or len(layout.axes) == 2:
             return layout.order, window, 0
-        own, axis = slice(spanned[0], spanned[0] + 1), layout.axes[spanned[0]]
+        kept, axis = slice(spanned[0], spanned[0] + 1), layout.axes[spanned[0]]
         window = window._replace(
-            sides=window.sides[own], origins=window.origins[own], modes=window.modes[own]
+            sides=window.sides[kept], origins=window.origins[kept], modes=window.modes[kept]
         )
         behind = [i for i in range(axis + 1, self.image.ndim) if i != layout.channel_axis]
         if math.prod(self.image.shape[i] for i in behind) <= _FEW_SIGNALS:
@@ -264,5 +264,5 @@ def _run_planar(
     levels = None if noise is None else noise.reshape(batch).transpose(*outer, inner)
     window = job.window.among(1).for_core()
     for index in np.ndindex(source.shape[: len(outer)]):
-        own = () if levels is None else (levels[index].tolist(),)
-        kernel(source[index], target[index], window, job.threads, *job.parameters, *own)
+        plane_levels = () if levels is None else (levels[index].tolist(),)
+        kernel(source[index], target[index], window, job.threads, *job.parameters, *plane_levels)

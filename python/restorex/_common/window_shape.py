@@ -34,8 +34,8 @@ class Window(NamedTuple):
     def among(self, before: int, after: int = 0) -> "Window":
         """With that many batch axes before and after its own."""
 
-        def padded(own: tuple[Any, ...], blank: Any) -> tuple[Any, ...]:
-            return (blank,) * before + own + (blank,) * after
+        def padded(entries: tuple[Any, ...], blank: Any) -> tuple[Any, ...]:
+            return (blank,) * before + entries + (blank,) * after
 
         sides, origins, modes = (
             padded(self.sides, 1),
@@ -96,7 +96,7 @@ def place_window(
             for shift, side in zip(_for_each_axis("origin", origin, count), sides, strict=True)
         )
     modes = tuple(
-        [checks.choice("mode", own, BORDERS) for own in _for_each_axis("mode", mode, count)]
+        [checks.choice("mode", name, BORDERS) for name in _for_each_axis("mode", mode, count)]
     )
     value = dtypes.pixel_value("cval", cval, image.dtype) if "constant" in modes else 0.0
     omits_nans = checks.choice("nan_policy", nan_policy, ("propagate", "omit")) == "omit"

@@ -132,7 +132,7 @@ class Deconvolution(PlaneCall):
             )
         if not return_info:
             return result
-        fields = {name: self._gather([own[name] for own in chosen]) for name in chosen[0]}
+        fields = {name: self._gather([found[name] for found in chosen]) for name in chosen[0]}
         return result, DeconvolutionInfo("wrap" if self.wraps else "open", **fields)
 
     def _gather(self, values: list[Any]) -> Any:

@@ -91,7 +91,7 @@ def _overlapping(
     given = arguments["dtype"]
     dtype = usual_float(image.dtype) if given is None else dtypes.result_type(given, image.dtype)
     # Arrays of the image's shape travel with it along a new first axis.
-    names = [name for name in _PER_PIXEL if np.ndim(arguments.get(name)) > 0]
+    names = [name for name in _PER_PIXEL if np.ndim(arguments.get(name, 0)) > 0]
     maps = [ValuePerPixel().align(name, arguments.pop(name), image, layout) for name in names]
     # Adding zeros broadcasts each to the image's chunks.
     stacked: Any = np.stack([image, *(values + np.zeros_like(image) for values in maps)])

@@ -61,7 +61,7 @@ def _step_products(lines: Array) -> Array:
     steps = np.diff(lines, axis=0)
     steps /= np.abs(steps).max() or 1
     runs = np.add.reduceat(steps, np.arange(0, steps.shape[1], _RUN), axis=1)
-    return np.array([np.einsum("ik,jk", own, own) for own in (steps, runs)])
+    return np.array([np.einsum("ik,jk", changes, changes) for changes in (steps, runs)])
 
 
 def _is_smooth(products: Array, spread: Array) -> bool:

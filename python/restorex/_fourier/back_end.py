@@ -10,8 +10,12 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-# Those whose pyfftw.pxd lays out the class as cpp/bindings/fftw_plan.cpp expects.
-_KNOWN_VERSIONS = ("0.15.0", "0.15.1")
+# The parts of pyfftw.pxd that cpp/bindings/fftw_plan.cpp mirrors: the class's fourth method, and the
+# record that it returns.
+_METHOD = "fftw_exe get_fftw_exe(self)"
+_RECORD = (
+    "fftw_generic_execute _fftw_execute void* _plan void* _input_pointer void* _output_pointer"
+)
 
 
 @cache
@@ -32,14 +36,28 @@ def pyfftw_core() -> Any:
 
 @cache
 def hands_over_plans() -> bool:
-    """Whether the core may take plans from this pyFFTW, to run them without the GIL."""
+    """Whether the core may take plans from this pyFFTW, to run them without the GIL.
+
+    Calling a method of another layout would crash, so the declarations that pyFFTW ships for Cython
+    are read first. The core then checks the pointers that each plan comes with.
+    """
     try:
-        # The package is not imported, and importlib.metadata takes longer than a transform.
-        text = Path(pyfftw_core().__file__).with_name("_version.py").read_text(encoding="utf-8")
+        text = Path(pyfftw_core().__file__).with_name("pyfftw.pxd").read_text(encoding="utf-8")
     except (AttributeError, OSError):
         return False
-    found = re.search(r"""\bversion"?\s*[:=]\s*['"]([^'"]+)""", text)
-    return found is not None and found[1] in _KNOWN_VERSIONS
+    return _has_expected_layout(text)
+
+
+def _has_expected_layout(declarations: str) -> bool:
+    text = re.sub(r"#.*", "", declarations)
+    record, members = (
+        re.search(rf"^{start}:(.*?)(?=^\S|\Z)", text, re.M | re.S)
+        for start in ("ctypedef struct fftw_exe", "cdef class FFTW")
+    )
+    if record is None or members is None:
+        return False
+    methods = re.findall(r"^\s+cp?def (.*\(.*?)\s*$", members[1], re.M)
+    return methods[3:4] == [_METHOD] and record[1].split() == _RECORD.split()
 
 
 def _extension_alone() -> Any:

@@ -122,7 +122,7 @@ class KernelBlur(Blur):
     def line_spread(self, axis: int) -> Array:
         spread = np.zeros(self.shape[axis])
         side = self.kernel.shape[axis]
-        others = tuple(own for own in range(self.kernel.ndim) if own != axis)
+        others = tuple(other for other in range(self.kernel.ndim) if other != axis)
         spread[np.arange(side) - side // 2] = self.kernel.sum(axis=others)
         return spread
 

@@ -251,8 +251,9 @@ class Grid:
         """A block of a centred array, by nearest frequency; ``mirrored`` takes it at (-u, -v)."""
         u, v = self.frequencies((full.shape[0], full.shape[1]))
         rows, cols = (
-            (np.rint(-own if mirrored else own).astype(np.intp) + length // 2) % length
-            for own, length in zip((u[0], v[lines, 0]), full.shape, strict=True)
+            (np.rint(-frequencies if mirrored else frequencies).astype(np.intp) + length // 2)
+            % length
+            for frequencies, length in zip((u[0], v[lines, 0]), full.shape, strict=True)
         )
         return np.ascontiguousarray(full[:, cols][rows].T)
 

@@ -66,7 +66,7 @@ def notch_adjustment(
             gains[-1, 0] = corner
 
     def adjust(block: Array, lines: slice) -> None:
-        own = np.fft.ifftshift(gains[lines, :rows], axes=1)
-        block *= (1 - own if passes else own).astype(grid.real)
+        shifted = np.fft.ifftshift(gains[lines, :rows], axes=1)
+        block *= (1 - shifted if passes else shifted).astype(grid.real)
 
     return adjust

@@ -56,10 +56,10 @@ def reject_gains(
         _TILE + 3 * radii if is_butterworth else (9 if profile.kind == "gaussian" else 1) * radii
     )
 
-    def high_pass(own_u: Array, own_v: Array, which: Any) -> Array:
+    def high_pass(grid_u: Array, grid_v: Array, which: Any) -> Array:
         at_u, at_v, radius = (x[which, np.newaxis, np.newaxis] for x in (*centres.T, radii))
         return 1 - profile.low_pass(
-            (own_u - at_u) ** 2 + (own_v[:, np.newaxis] - at_v) ** 2, radius
+            (grid_u - at_u) ** 2 + (grid_v[:, np.newaxis] - at_v) ** 2, radius
         )
 
     def fill(lines: slice) -> None:

@@ -77,8 +77,8 @@ class NoiseProfile:
             ]
         if self.sigma > 0 and len(self.sigmas) > 1:
             listed = (
-                f"{name} {np.mean(own):.3g}"
-                for name, own in zip(channel_names(self), self.sigmas, strict=True)
+                f"{name} {np.mean(channel_sigmas):.3g}"
+                for name, channel_sigmas in zip(channel_names(self), self.sigmas, strict=True)
             )
             lines.append(f"by channel:      {', '.join(listed)}")
         return "\n".join(lines)
@@ -94,7 +94,7 @@ class NoiseProfile:
         return f"from {min(self.sigmas[0]):.3g} to {max(self.sigmas[0]):.3g}"
 
     def _by_frequency(self) -> str:
-        spectrum = next((own for own in self.spectra if own), None)
+        spectrum = next((rings for rings in self.spectra if rings), None)
         if spectrum is None:
             return "white"
         finest = math.sqrt(spectrum[1] / max(spectrum))

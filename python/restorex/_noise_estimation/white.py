@@ -111,7 +111,7 @@ def white_sigmas(found: Sample, channels: list[int]) -> list[float]:
         return [0.0] * len(channels)
     blocks = found.scales[0].mixed(channels).where(is_used)
     clipped = _clipped_pixels(found.pixels[channels][:, is_used])
-    return [blocks.unit * math.sqrt(_variance(own, clipped)) for own in blocks.coefficients]
+    return [blocks.unit * math.sqrt(_variance(channel, clipped)) for channel in blocks.coefficients]
 
 
 def _clipped_pixels(pixels: Array) -> Array:

@@ -51,8 +51,8 @@ class Diagnosis:
     def __str__(self) -> str:
         impulses = f"{100 * self.pepper:.3g}% pepper, {100 * self.salt:.3g}% salt"
         stripes = (
-            f"{own.direction}, sigma {own.sigma:.3g}{'' if own.is_certain else ', perhaps'}"
-            for own in self.stripes
+            f"{lines.direction}, sigma {lines.sigma:.3g}{'' if lines.is_certain else ', perhaps'}"
+            for lines in self.stripes
         )
         is_white = self.noise is None or self.noise.is_white
         rows = [

@@ -58,7 +58,7 @@ class _Steps(NamedTuple):
             if is_kept is not None:
                 current ^= (current ^ start) & is_kept
         if not isinstance(output, np.ndarray):
-            return current
+            return np.asarray(current)
         arguments.output_array(output, image)[...] = current
         return output
 

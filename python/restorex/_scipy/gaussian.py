@@ -124,9 +124,8 @@ def _kernel(sigma: Any, order: int, truncate: float, radius: Any) -> tuple[float
         raise ValueError(f"Radius must be a nonnegative integer, got {radius!r}")
     if order < 0:
         raise ValueError(f"order must be non-negative, got {order}")
-    return _weights(
-        np.asarray(sigma)[()] if isinstance(sigma, np.ndarray) else sigma, order, radius
-    )
+    width: Any = sigma[()] if isinstance(sigma, np.ndarray) else sigma
+    return _weights(width, order, int(radius))
 
 
 @lru_cache(64, typed=True)

@@ -81,4 +81,4 @@ def _long_division(image: Array, span: Span, cval: int) -> Array:
         quotient = (quotient << _DIGIT_BITS) + part
     if image.dtype.kind == "i":
         quotient += (quotient < 0) & (remainder > 0)
-    return quotient.view(wide.dtype)
+    return np.asarray(quotient.view(wide.dtype))

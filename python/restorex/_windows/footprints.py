@@ -65,4 +65,4 @@ def _within(radius: int, axes: int) -> Array:
     radius = checks.integer("radius", radius, 0)
     check_limit(f"a footprint of radius {radius}", (2 * radius + 1,) * axes)
     offsets = np.ix_(*[np.arange(-radius, radius + 1, dtype=np.int32)] * axes)
-    return np.asarray(sum(own * own for own in offsets) <= radius * radius)
+    return np.asarray(sum(offset * offset for offset in offsets) <= radius * radius)

@@ -63,7 +63,7 @@ def imread(
     """
     limit = checks.integer("max_pixels", max_pixels, 1)
     picture = _files.read(path, limit, "raw" if raw else "shown")
-    pages = [own.pixels for own in picture.pages]
+    pages = [page.pixels for page in picture.pages]
     if page is not None:
         return pages[checks.integer("page", page, -len(pages), len(pages) - 1)]
     if not raw:
@@ -110,7 +110,7 @@ def imwrite(
         If the format cannot hold the image's depth, channels or pages, if the shape is not that of
         ``like``, or if replacing ``like`` itself would lose some of its metadata.
     """
-    is_ragged = isinstance(image, list) and len({np.shape(own) for own in image}) > 1
+    is_ragged = isinstance(image, list) and len({np.shape(part) for part in image}) > 1
     if like is not None:
         if pages is not None:
             raise ValueError("give pages or like, not both: like says what the axes are")
@@ -120,7 +120,7 @@ def imwrite(
         picture = source.refilled([real_array(part) for part in parts])
         _files.check_replaceable(Path(like), Path(path), picture)
     elif is_ragged and isinstance(image, list):
-        singles = (_picture.from_array(real_array(own), False) for own in image)
+        singles = (_picture.from_array(real_array(part), False) for part in image)
         picture = _picture.Picture([single.pages[0] for single in singles])
     else:
         array = real_array(image)

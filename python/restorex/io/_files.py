@@ -116,13 +116,15 @@ def copy(source: Path, target: Path, overwrite: bool) -> None:
 def fitted(path: Path, picture: Picture) -> Picture:
     """As the path's format takes it. ``unkept`` then names all that is lost."""
     form = format_of(path)
-    is_own = form.name == picture.format
+    is_same_format = form.name == picture.format
     try:
         if len(picture.pages) > 1 and not form.has_pages:
             raise RefusedError(f"{form.name} holds one page, not {len(picture.pages)}; use .tif")
         if form.name == "NPY" and not picture.is_uniform:
             raise RefusedError("the pages differ in shape or type; use .tif")
-        pages = [_showable(form, page.with_alpha_in_place(), is_own) for page in picture.pages]
+        pages = [
+            _showable(form, page.with_alpha_in_place(), is_same_format) for page in picture.pages
+        ]
         if (picture.is_bottom_up and form.bits) or (
             form.name == "FITS" and _is_for_display(picture)
         ):
@@ -132,13 +134,19 @@ def fitted(path: Path, picture: Picture) -> Picture:
     except RefusedError as error:
         raise ValueError(f"cannot write {path}: {error}") from None
     exif, xmp = (note if _holds(form, note) else None for note in (picture.exif, picture.xmp))
-    if exif and not is_own and picture.pages[0].orientation:
+    if exif and not is_same_format and picture.pages[0].orientation:
         from . import _notes
 
         exif = _notes.fresh_exif(exif, True)
         xmp = xmp and _notes.fresh_xmp(xmp, True)
-    result = replace(picture, pages=pages, exif=exif, xmp=xmp, own=picture.own if is_own else None)
-    if not is_own and any(
+    result = replace(
+        picture,
+        pages=pages,
+        exif=exif,
+        xmp=xmp,
+        private=picture.private if is_same_format else None,
+    )
+    if not is_same_format and any(
         new.pixels.shape != old.pixels.shape for new, old in zip(pages, picture.pages, strict=True)
     ):
         result = replace(result, shapes=())
@@ -160,7 +168,7 @@ def _holds(form: Format, note: bytes | None) -> bool:
     return form.has_notes
 
 
-def _showable(form: Format, page: Page, is_own: bool) -> Page:
+def _showable(form: Format, page: Page, is_same_format: bool) -> Page:
     """Keeps the stored values wherever the format can say how to show them."""
     dtype = page.pixels.dtype
     if form.name in _FOR_NUMBERS or dtype.kind != "u" or dtype.itemsize > 2:
@@ -176,11 +184,11 @@ def _showable(form: Format, page: Page, is_own: bool) -> Page:
             and len(page.palette) <= 256
         )
     )
-    if form.name in _FOR_NUMBERS or (is_own and (keeps_palette or page.palette is None)):
+    if form.name in _FOR_NUMBERS or (is_same_format and (keeps_palette or page.palette is None)):
         return page
     if page.palette is not None or page.white or page.is_inverted or page.model or page.orientation:
         page = _levels.displayed(page, keeps_palette)
-    return replace(page, own=None)
+    return replace(page, private=None)
 
 
 def _fitted_page(form: Format, page: Page) -> Page:
@@ -210,7 +218,7 @@ def _fitted_page(form: Format, page: Page) -> Page:
 
 
 def _lost_metadata(form: Format, source: Picture, result: Picture) -> tuple[str, ...]:
-    is_own = form.name == source.format
+    is_same_format = form.name == source.format
     is_lost = {
         "resolution": not form.has_dpi and any(page.dpi for page in source.pages),
         "colour profile": not form.has_profile and any(page.profile for page in source.pages),
@@ -219,16 +227,18 @@ def _lost_metadata(form: Format, source: Picture, result: Picture) -> tuple[str,
             for old, new in zip(source.pages, result.pages, strict=True)
         ),
         "grouping of pages": (
-            not is_own
+            not is_same_format
             and form.name not in _FOR_NUMBERS
             and any(len(shape) > source.pages[0].pixels.ndim + 1 for shape in source.shapes)
         ),
         "EXIF": source.exif and not result.exif,
         "XMP": source.xmp and not result.xmp,
     }
-    if form.name == "TIFF" and result.exif and not is_own:
+    if form.name == "TIFF" and result.exif and not is_same_format:
         from . import _notes
 
         is_lost["maker's note"] = _notes.has_makers_note(result.exif)
     lost = [name for name in is_lost if is_lost[name]]
-    return tuple(dict.fromkeys([*lost, *(() if is_own else source.only_own), *source.unkept]))
+    return tuple(
+        dict.fromkeys([*lost, *(() if is_same_format else source.private_names), *source.unkept])
+    )

@@ -73,7 +73,7 @@ def read(file: BinaryIO, max_pixels: int, view: View, extensions: Sequence[str])
             data = data.astype(native(data.dtype))
             if view == "working":
                 data, nodata = _physical(data, units[number].header)
-            pages += [Page(own, nodata=nodata) for own in data.reshape(-1, *data.shape[-2:])]
+            pages += [Page(plane, nodata=nodata) for plane in data.reshape(-1, *data.shape[-2:])]
             shapes.append(data.shape)
         is_mosaic = all("BAYERPAT" in units[number].header for number in numbers)
         is_bottom_up = units[numbers[0]].header.get("ROWORDER") != "TOP-DOWN"
@@ -81,8 +81,8 @@ def read(file: BinaryIO, max_pixels: int, view: View, extensions: Sequence[str])
     return Picture(
         pages,
         "FITS",
-        own=Source(path.absolute(), numbers, view == "raw"),
-        only_own=("FITS headers and other extensions",),
+        private=Source(path.absolute(), numbers, view == "raw"),
+        private_names=("FITS headers and other extensions",),
         shapes=tuple(shapes),
         unkept=unkept,
         is_bottom_up=is_bottom_up,
@@ -196,13 +196,13 @@ def _are_physical(values: Array, unit: Any) -> bool:
             "like= has BSCALE or BZERO, and it is not clear whether the image holds stored or "
             "physical values; convert stored values to the file's own type"
         )
-    return from_physical < from_stored
+    return bool(from_physical < from_stored)
 
 
 def write(file: BinaryIO, picture: Picture, form: Format) -> None:
     # astropy knows neither the mode of a newly created file nor what to do if its disk fills.
     buffer = io.BytesIO()
-    if isinstance(source := picture.own, Source):
+    if isinstance(source := picture.private, Source):
         with _opened(source.path) as units:
             first_pages = np.cumsum([0, *(math.prod(shape[:-2]) for shape in picture.shapes)])
             for number, values, page in zip(

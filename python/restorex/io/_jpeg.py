@@ -50,7 +50,8 @@ def unkept(image: Any) -> tuple[str, ...]:
 
 def remainders(data: bytes) -> tuple[str, ...]:
     """Pillow lists only the segments before the first scan, and stops at the picture's end."""
-    position, is_late, lost = 2, False, []
+    position, is_late = 2, False
+    lost: list[str] = []
     while found := _MARKER.search(data, position):
         if (marker := found[0][1]) == _END:
             return (*lost[:1], *trailing(data[found.end() :], " (a video or another picture)"))

@@ -53,7 +53,7 @@ def _number(element: Any, name: str, default: int = 0) -> int:
 
 
 def _samples(pixels: Any) -> int:
-    return max([1, *(_number(own, "SamplesPerPixel") for own in _all(pixels, "Channel"))])
+    return max([1, *(_number(channel, "SamplesPerPixel") for channel in _all(pixels, "Channel"))])
 
 
 def _sizes(pixels: Any) -> dict[str, int]:
@@ -85,7 +85,9 @@ def _own_planes(pixels: Any, uuid: str, name: str, pages: int) -> dict[int, tupl
 def _shrink(pixels: Any, places: list[tuple[int, ...]]) -> bool:
     """Readers would show the planes of other files as zeros. False if ours are not a block."""
     sizes, samples = _sizes(pixels), _samples(pixels)
-    kept = dict(zip("TZC", (sorted(set(own)) for own in zip(*places, strict=True)), strict=True))
+    kept = dict(
+        zip("TZC", (sorted(set(indices)) for indices in zip(*places, strict=True)), strict=True)
+    )
     if math.prod(map(len, kept.values())) != len(places):
         return False
     for axis, indices in kept.items():
@@ -106,9 +108,11 @@ def _shrink(pixels: Any, places: list[tuple[int, ...]]) -> bool:
 
 def _shape(places: list[tuple[int, ...]]) -> tuple[int, ...]:
     """The lengths of the axes that vary, slowest first; one axis if the order is irregular."""
-    ranks = [np.unique(own, return_inverse=True)[1] for own in np.transpose(places)]
-    ranks = sorted((own for own in ranks if own.any()), key=lambda own: -int(np.argmax(own > 0)))
-    shape = tuple(int(own.max()) + 1 for own in ranks)
+    ranks = [np.unique(indices, return_inverse=True)[1] for indices in np.transpose(places)]
+    ranks = sorted(
+        (rank for rank in ranks if rank.any()), key=lambda rank: -int(np.argmax(rank > 0))
+    )
+    shape = tuple(int(rank.max()) + 1 for rank in ranks)
     if not shape or np.array_equal(ranks, np.indices(shape).reshape(len(shape), -1)):
         return shape
     return (len(places),)

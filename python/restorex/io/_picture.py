@@ -25,7 +25,7 @@ class Page:
 
     The fields from ``palette`` to ``orientation`` say what is still to be applied for display:
     16-bit RGB for each index, the level of white if it is not the type's largest, and so on.
-    ``own`` is what only the source's format understands. ``alpha_place`` is where alpha is
+    ``private`` is what only the source's format understands. ``alpha_place`` is where alpha is
     stored, if it has been moved to the end.
     """
 
@@ -39,7 +39,7 @@ class Page:
     model: str | None = None
     orientation: object = None
     nodata: float | None = None
-    own: Any = None
+    private: Any = None
     alpha_place: int | None = None
 
     def with_alpha_last(self, place: int) -> "Page":
@@ -65,7 +65,7 @@ class Page:
 
 @dataclass(frozen=True)
 class Picture:
-    """``own`` is the metadata that only ``format`` holds, and ``only_own`` names it.
+    """``private`` is the metadata that only ``format`` holds, and ``private_names`` names it.
 
     ``shapes`` are those of the stored arrays that the pages make up. ``keeps_type`` is false once
     another type has been asked for. ``names_files`` marks a file that a copy would still point at.
@@ -81,8 +81,8 @@ class Picture:
     format: str = ""
     exif: bytes | None = None
     xmp: bytes | None = None
-    own: Any = None
-    only_own: tuple[str, ...] = ()
+    private: Any = None
+    private_names: tuple[str, ...] = ()
     shapes: tuple[tuple[int, ...], ...] = ()
     keeps_type: bool = True
     names_files: bool = False
@@ -127,8 +127,8 @@ class Picture:
             )
         pages: list[Page] = []
         for array in arrays:
-            for own in array.reshape(-1, *self.pages[len(pages)].pixels.shape):
-                pixels = own.astype(native(own.dtype), copy=False)
+            for plane in array.reshape(-1, *self.pages[len(pages)].pixels.shape):
+                pixels = plane.astype(native(plane.dtype), copy=False)
                 pages.append(replace(self.pages[len(pages)], pixels=pixels))
         return replace(self, pages=pages)
 
@@ -143,7 +143,9 @@ def from_array(array: Array, pages: bool | None, may_have_alpha: bool = True) ->
         )
     array = array.astype(native(array.dtype), copy=False)
     has_alpha = may_have_alpha and array.ndim - pages == 3 and array.shape[-1] in (2, 4)
-    return Picture([Page(own, has_alpha) for own in (array if pages else [array])], is_stack=pages)
+    return Picture(
+        [Page(plane, has_alpha) for plane in (array if pages else [array])], is_stack=pages
+    )
 
 
 def check_size(pixels: int, limit: int) -> None:

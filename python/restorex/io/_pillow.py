@@ -105,7 +105,7 @@ def _pnm_page(file: BinaryIO, image: Any, view: View) -> Page:
     pixels, white = stored
     if view == "shown":
         return Page(_levels.spread(pixels, white))
-    return Page(pixels, white=None if white in (255, 65535) else white, own=_pnm.comments(data))
+    return Page(pixels, white=None if white in (255, 65535) else white, private=_pnm.comments(data))
 
 
 def _dpi(image: Any, exif: Mapping[int, Any]) -> tuple[float, float] | None:
@@ -132,23 +132,23 @@ def _with_metadata(
     except (SyntaxError, ValueError, TypeError, struct.error):
         exif = None
         unkept.append("damaged EXIF")
-    own: Any = None
-    only_own: tuple[str, ...] = ("comments",) if first.own else ()
+    private: Any = None
+    private_names: tuple[str, ...] = ("comments",) if first.private else ()
     if png:
         is_stored = is_raw or first.palette is not None
-        own = png.true_chunks(is_stored, is_transposed and not is_raw)
-        only_own = _png.names(own)
+        private = png.true_chunks(is_stored, is_transposed and not is_raw)
+        private_names = _png.names(private)
     elif image.format == "JPEG":
-        own = _jpeg.segments(image)
-        only_own = ("comments and IPTC or maker's segments",) if own else ()
+        private = _jpeg.segments(image)
+        private_names = ("comments and IPTC or maker's segments",) if private else ()
         unkept += _jpeg.unkept(image)
     return replace(
         picture,
         format="PGM" if image.format == "PPM" and first.channels == 1 else image.format,
         exif=exif,
         xmp=_notes.fresh_xmp(xmp, not is_raw) if xmp else None,
-        own=own,
-        only_own=only_own,
+        private=private,
+        private_names=private_names,
         unkept=tuple(unkept),
     )
 
@@ -173,7 +173,7 @@ def write(file: BinaryIO, picture: Picture, form: Format) -> None:
         "icc_profile": page.profile,
         "exif": picture.exif and _notes.EXIF_MARK + picture.exif,
         "xmp": picture.xmp,
-        "extra": picture.own,
+        "extra": picture.private,
     }
     if page.model:
         image = Image.frombytes("CMYK", page.pixels.shape[1::-1], page.pixels.tobytes())

@@ -80,7 +80,9 @@ class Png:
         return np.asarray(imagecodecs.png_decode(_SIGNATURE + data))
 
     def _find(self, *names: bytes, start: bytes = b"") -> bytes | None:
-        found = (own for name, own in self.chunks if name in names and own[: len(start)] == start)
+        found = (
+            body for name, body in self.chunks if name in names and body[: len(start)] == start
+        )
         return next(map(bytes, found), None)
 
     @property
@@ -165,7 +167,7 @@ def _chunk(name: bytes, body: bytes | memoryview) -> bytes:
 
 def write(file: BinaryIO, picture: Picture, _: object) -> None:
     page = picture.pages[0]
-    chunks: Chunks = list(picture.own or ())
+    chunks: Chunks = list(picture.private or ())
     if page.dpi and b"pHYs" not in dict(chunks):
         per_metre = (min(round(dpi / _METRES_PER_INCH), 2**31 - 1) for dpi in page.dpi)
         chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
@@ -176,7 +178,7 @@ def write(file: BinaryIO, picture: Picture, _: object) -> None:
     if picture.xmp:
         chunks.append((b"iTXt", _XMP + bytes(4) + picture.xmp))
     encoded = list(_chunks(bytes(imagecodecs.png_encode(np.ascontiguousarray(page.pixels)))))
-    header, data = bytearray(encoded[0][1]), [own for own in encoded if own[0] == b"IDAT"]
+    header, data = bytearray(encoded[0][1]), [chunk for chunk in encoded if chunk[0] == b"IDAT"]
     if page.palette is not None:
         table = _levels.colour_table(page.palette)
         table = np.pad(table, ((0, max(0, int(page.pixels.max()) + 1 - len(table))), (0, 0)))

@@ -33,7 +33,9 @@ def read_stored(data: bytes, least_white: int) -> tuple[Array, int] | None:
 
 def comments(data: bytes) -> bytes:
     header = _HEADER.match(data)
-    return b"".join(own + b"\n" for own in re.findall(rb"#[^\r\n]*", header[0] if header else b""))
+    return b"".join(
+        line + b"\n" for line in re.findall(rb"#[^\r\n]*", header[0] if header else b"")
+    )
 
 
 def remainders(data: bytes) -> tuple[str, ...]:
@@ -50,6 +52,6 @@ def write(file: BinaryIO, picture: Picture, _: object) -> None:
     page = picture.pages[0]
     most = page.white or np.iinfo(page.pixels.dtype).max
     kind, pixels = 5 if page.pixels.ndim == 2 else 6, np.minimum(page.pixels, most)
-    file.write(b"P%d\n%s" % (kind, page.own or b""))
+    file.write(b"P%d\n%s" % (kind, page.private or b""))
     file.write(b"%d %d\n%d\n" % (pixels.shape[1], pixels.shape[0], most))
     file.write(pixels.astype(pixels.dtype.newbyteorder(">")).tobytes())

@@ -133,7 +133,9 @@ def _with_tags(
     if not is_stored and orientation in (5, 6, 7, 8):
         resolution.reverse()
     unit = int(page.tags.valueof("ResolutionUnit", 1 if page.parent.is_imagej else 2))
-    is_valid = all(isinstance(own, tuple) and len(own) == 2 and own[1] for own in resolution)
+    is_valid = all(
+        isinstance(ratio, tuple) and len(ratio) == 2 and ratio[1] for ratio in resolution
+    )
     stored = Stored(
         tags,
         directories,
@@ -154,7 +156,7 @@ def _with_tags(
     # Several planes may share one page's tags, whose description is of the whole.
     later = replace(stored, tags=[tag for tag in tags if tag[0] != _tiff_tags.DESCRIPTION])
     return [
-        replace(plane, own=later if number else stored, white=white, nodata=nodata)
+        replace(plane, private=later if number else stored, white=white, nodata=nodata)
         for number, plane in enumerate(planes)
     ], lost
 
@@ -174,7 +176,7 @@ def _nodata(page: Any, dtype: np.dtype[Any]) -> float | None:
 
 def _with_metadata(picture: Picture, tiff: Any, name: str, frames: int) -> Picture:
     pages, unkept = picture.pages, list(picture.unkept)
-    first: Stored = pages[0].own
+    first: Stored = pages[0].private
     xml = next((tag[3] for tag in first.tags if _tiff_tags.is_ome(tag)), None)
     ome = _ome.localised(xml, name, len(pages)) if xml else None
     if xml and not ome:
@@ -187,13 +189,13 @@ def _with_metadata(picture: Picture, tiff: Any, name: str, frames: int) -> Pictu
         picture,
         exif=_tiff_tags.as_exif(first),
         xmp=next((tag[3] for tag in first.tags if tag[0] == _tiff_tags.XMP), None),
-        own=Layout(
+        private=Layout(
             tiff.byteorder,
             tiff.is_bigtiff,
             is_block and picture.is_uniform and not first.tile and not first.directories,
             ome[0] if ome else None,
         ),
-        only_own=tuple(name for page in pages for name in _tiff_tags.names(page.own.tags)),
+        private_names=tuple(name for page in pages for name in _tiff_tags.names(page.private.tags)),
         unkept=tuple(unkept),
         shapes=(shape,) if shape and picture.is_uniform else (),
         voxel_size=voxel_size(tiff),

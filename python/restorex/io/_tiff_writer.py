@@ -22,7 +22,7 @@ _SAMPLE_RANGE = (280, 281)
 
 
 def write(file: BinaryIO, picture: Picture, _: object) -> None:
-    layout = picture.own if isinstance(picture.own, Layout) else Layout()
+    layout = picture.private if isinstance(picture.private, Layout) else Layout()
     is_big = sum(page.pixels.nbytes + 65536 for page in picture.pages) > 2**32 - 2**25
     amendments = []
     with tifffile.TiffWriter(
@@ -58,7 +58,7 @@ def _metadata(
     picture: Picture, page: Page, layout: Layout
 ) -> tuple[list[Tag], dict[int, dict[int, Any]]]:
     tags: list[Tag] = []
-    if isinstance(stored := page.own, Stored):
+    if isinstance(stored := page.private, Stored):
         is_retyped = page.pixels.dtype != stored.dtype
         for tag in stored.tags:
             if _tiff_tags.is_ome(tag):
@@ -82,7 +82,7 @@ def _metadata(
 
 
 def _colours(page: Page) -> dict[str, Any]:
-    stored = page.own if isinstance(page.own, Stored) else None
+    stored = page.private if isinstance(page.private, Stored) else None
     is_rgb = page.channels - page.has_alpha == 3
     if stored and stored.is_rgb is not None:
         is_rgb = stored.is_rgb
@@ -113,7 +113,7 @@ def _colormap(palette: Array, indices: Array) -> Array:
 
 def _encoded(page: Page) -> tuple[Any, dict[str, Any], dict[int, Any]]:
     """The data, how to write it, and the tags to correct where tifffile cannot encode it."""
-    pixels, stored = page.pixels, page.own
+    pixels, stored = page.pixels, page.private
     if not isinstance(stored, Stored):
         return pixels, {}, {}
     bits = page.white.bit_length() if page.white and page.palette is None else 0

@@ -19,7 +19,9 @@ def snapshot(name: str, value: Any) -> Any:
     """A copy, which the caller cannot change before the result is computed."""
     if isinstance(value, str | bytes | type | np.generic) or is_lazy(value):
         return copy.copy(value)
-    if isinstance(value, memoryview) or any(hasattr(value, own) for own in _ARRAY_PROTOCOLS):
+    if isinstance(value, memoryview) or any(
+        hasattr(value, protocol) for protocol in _ARRAY_PROTOCOLS
+    ):
         # In the same memory order, on which the rounding of a sum depends.
         return plain_array(value, name).copy(order="K")
     if isinstance(value, Iterable) and not hasattr(value, "_fields"):
@@ -37,8 +39,8 @@ class Split(ABC):
 
         values = self._on_axes(name, value, image.shape, layout)
         chunks = tuple(
-            own if length == sum(own) else (1,)
-            for own, length in zip(image.chunks, values.shape, strict=True)
+            lengths if length == sum(lengths) else (1,)
+            for lengths, length in zip(image.chunks, values.shape, strict=True)
         )
         lazy: Any = values if is_lazy(values) else dask.array.from_array(values.copy(), chunks)
         return lazy.rechunk(chunks)
@@ -56,9 +58,9 @@ class LevelPerImage(Split):
     """A number for each image, shared by its channels, or one for all."""
 
     def _on_axes(self, name: str, value: Any, shape: tuple[int, ...], layout: Layout) -> Array:
-        own = [axis for axis in (*layout.axes, layout.channel_axis) if axis is not None]
-        batch = tuple(length for axis, length in enumerate(shape) if axis not in own)
-        return np.expand_dims(given_levels(name, value, batch), own)
+        image_axes = [axis for axis in (*layout.axes, layout.channel_axis) if axis is not None]
+        batch = tuple(length for axis, length in enumerate(shape) if axis not in image_axes)
+        return np.expand_dims(given_levels(name, value, batch), image_axes)
 
     def argument(self, values: Array) -> Any:
         return values.flat[0]

@@ -83,16 +83,16 @@ def _map(
         dtype = usual_float(dtype)
     if arguments["threads"] is None:
         arguments["threads"] = 1  # Dask already runs a task on each core.
-    own: tuple[int, ...] = layout.axes
+    image_axes: tuple[int, ...] = layout.axes
     if layout.channel_axis is not None:
-        own = (layout.channel_axis, *own)
+        image_axes = (layout.channel_axis, *image_axes)
         image, arguments["channel_axis"] = image.rechunk({layout.channel_axis: -1}), 0
     splits = {name: split for name, split in splits.items() if arguments[name] is not None}
     aligned = [
         split.align(name, arguments.pop(name), image, layout) for name, split in splits.items()
     ]
     shared = {name: snapshot(name, value) for name, value in arguments.items()}
-    work = partial(_each_image, partial(function, **shared), splits, own, dtype)
+    work = partial(_each_image, partial(function, **shared), splits, image_axes, dtype)
     meta = np.empty((0,) * image.ndim, dtype)
     return image.map_blocks(work, *aligned, meta=meta, dtype=dtype)
 
@@ -112,9 +112,9 @@ def _each_image(
         np.moveaxis(array, axes, range(-len(axes), 0)) for array in (chunk, result, *spread)
     )
     for index in np.ndindex(sources.shape[: -len(axes)]):
-        own = {
+        per_image = {
             name: split.argument(stack[index])
             for (name, split), stack in zip(splits.items(), stacks, strict=True)
         }
-        targets[index] = apply(sources[index], **own)
+        targets[index] = apply(sources[index], **per_image)
     return result

@@ -83,12 +83,12 @@ def _map_spans(
     name, source = _name_in_graph(template), _name_in_graph(stack)
     tasks: dict[Any, Any] = {}
     for index in np.ndindex(stack.numblocks):
-        own = [along[i] for along, i in zip(spans, index, strict=True)]
+        chunk_spans = [along[i] for along, i in zip(spans, index, strict=True)]
         parts = []
-        for number, runs in enumerate(itertools.product(*(span.runs for span in own))):
+        for number, runs in enumerate(itertools.product(*(span.runs for span in chunk_spans))):
             parts.append((f"halo-{name}", *index, number))
             tasks[parts[-1]] = partial(_cut, runs), (source, *(run.chunk for run in runs))
-        tasks[(name, *index)] = partial(_filter_chunk, apply, own, cval, dtype), *parts
+        tasks[(name, *index)] = partial(_filter_chunk, apply, chunk_spans, cval, dtype), *parts
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[stack])
     rebuild, arguments = template.__dask_postpersist__()
     return rebuild(graph, *arguments)

@@ -70,9 +70,11 @@ class Level:
     def correlations(self, scene: Array) -> tuple[Array, Array]:
         """Of the scene's slopes with themselves and with the image's, within the kernel's reach."""
         weighted = scene.conj() * self.laplacian
-        own = self.pixels(weighted * scene)
+        autocorrelation = self.pixels(weighted * scene)
         crossed = self.pixels(weighted * self.grid.spectrum_of(self.observed))
-        return _around_origin(own, self.side - 1), _around_origin(crossed, self.side // 2)
+        return _around_origin(autocorrelation, self.side - 1), _around_origin(
+            crossed, self.side // 2
+        )
 
 
 def _bridged(plane: Array, rows: int, cols: int) -> Array:
@@ -99,14 +101,14 @@ def _around_origin(plane: Array, reach: int) -> Array:
     return np.asarray(plane[np.ix_(offsets % plane.shape[0], offsets % plane.shape[1])])
 
 
-def fit_kernel(own: Array, crossed: Array, start: Array) -> Array:
+def fit_kernel(autocorrelation: Array, crossed: Array, start: Array) -> Array:
     """Ridge regression without negative light, by accelerated projected gradients."""
     side = len(start)
     length = fast_length(2 * side)
     grid = Grid((length, length), FLOAT32, 1)
     wrapped = np.zeros(grid.shape, np.float32)
     offsets = np.arange(1 - side, side) % length
-    wrapped[np.ix_(offsets, offsets)] = own
+    wrapped[np.ix_(offsets, offsets)] = autocorrelation
     power = grid.spectrum_of(wrapped).real + _RIDGE
     step = 1 / float(power.max())
     descend = multiplying((1 - step * power).astype(grid.complex))
@@ -126,15 +128,15 @@ def find_kernel(
     kernel, weight = kernel_shape.impulse(3), _FIRST_WEIGHT
     for number in range(count, -1, -1):
         scale = 2 ** (-number / 2)
-        own_side = side if number == 0 else math.ceil(side * scale) | 1
-        levels = [_level(*region, scale, own_side, threads) for region in regions]
-        kernel = kernel_shape.resampled(kernel, (own_side, own_side), math.sqrt(2))
+        level_side = side if number == 0 else math.ceil(side * scale) | 1
+        levels = [_level(*region, scale, level_side, threads) for region in regions]
+        kernel = kernel_shape.resampled(kernel, (level_side, level_side), math.sqrt(2))
         kernel /= kernel.sum()
         for _ in range(_ROUNDS):
             sums = [_round(level, kernel, weight) for level in levels]
-            own, crossed = (np.sum(parts, axis=0) for parts in zip(*sums, strict=True))
+            autocorrelation, crossed = (np.sum(parts, axis=0) for parts in zip(*sums, strict=True))
             kernel = kernel_shape.cleared(
-                fit_kernel(own, crossed, kernel), _CUT if number else _LAST_CUT
+                fit_kernel(autocorrelation, crossed, kernel), _CUT if number else _LAST_CUT
             )
             kernel = kernel_shape.centred(kernel)
             weight = max(weight / _WEIGHT_DECAY, LAST_WEIGHT)

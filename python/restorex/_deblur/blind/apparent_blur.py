@@ -35,9 +35,9 @@ def apparent_blur(plane: Array, noise_sigma: float, threads: int) -> float | Non
     ratios = np.square(maximum_filter(fine, 3, threads=threads)[is_edge] / coarse[is_edge])
     sectors = np.rint(np.angle(angles[is_edge]) / math.pi * _DIRECTIONS) % _DIRECTIONS
     sharpest = [
-        float(np.quantile(own, 1 - _SHARPEST))
+        float(np.quantile(in_sector, 1 - _SHARPEST))
         for sector in range(_DIRECTIONS)
-        if len(own := ratios[sectors == sector]) >= _FEWEST_EDGES
+        if len(in_sector := ratios[sectors == sector]) >= _FEWEST_EDGES
     ]
     if not sharpest:
         return None

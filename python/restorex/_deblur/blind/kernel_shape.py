@@ -29,7 +29,10 @@ def _weights(old: int, new: int, scale: float | None) -> tuple[Array, Array]:
 
 def _apply(taps: tuple[Array, Array], plane: Array) -> Array:
     return np.asarray(
-        sum(plane[places] * own[:, np.newaxis] for places, own in zip(*taps, strict=True))
+        sum(
+            plane[places] * tap_weights[:, np.newaxis]
+            for places, tap_weights in zip(*taps, strict=True)
+        )
     )
 
 

@@ -64,11 +64,14 @@ def _richest(plane: Array, is_usable: Array, side: int, threads: int) -> list[tu
     down, right = np.gradient(arithmetic_mean_filter(plane, 3, threads=threads))
     size = [max(1, min(side, length)) for length in plane.shape]
     inside = tuple(
-        slice(own // 2, own // 2 + n - own + 1) for own, n in zip(size, plane.shape, strict=True)
+        slice(extent // 2, extent // 2 + n - extent + 1)
+        for extent, n in zip(size, plane.shape, strict=True)
     )
     a, b, c, usable = (
-        arithmetic_mean_filter(own * is_usable, tuple(size), dtype=float, threads=threads)[inside]
-        for own in (down * down, down * right, right * right, np.float32(1))
+        arithmetic_mean_filter(product * is_usable, tuple(size), dtype=float, threads=threads)[
+            inside
+        ]
+        for product in (down * down, down * right, right * right, np.float32(1))
     )
     scores = ((a + c) / 2 - np.hypot((a - c) / 2, b)) * usable**8
     corners: list[tuple[int, int]] = []

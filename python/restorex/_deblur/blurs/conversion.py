@@ -77,8 +77,10 @@ class MotionBlur(FormulaBlur):
     def gains(self, grid: Grid) -> Gains:
         # A frequency is its own mirror image only at Nyquist.
         u, v = (
-            np.where(2 * own == -padded, -own, own) * length / padded
-            for own, length, padded in zip((grid.u, grid.v), self.shape, grid.shape, strict=True)
+            np.where(2 * frequencies == -padded, -frequencies, frequencies) * length / padded
+            for frequencies, length, padded in zip(
+                (grid.u, grid.v), self.shape, grid.shape, strict=True
+            )
         )
         return Gains(grid, super().gains(grid).block, lambda lines: self.at(u, v[lines]))
 

@@ -39,7 +39,7 @@ def gaussian_psf(size: Size, sigma: float | Sequence[float]) -> Array:
     shape = gaussian_shape(size, sigma)
     sigmas = _entries(sigma) or (sigma,) * len(shape)
     # Narrower ones are a single pixel too.
-    widths = (max(checks.positive("sigma", own), 0.01) for own in sigmas)
+    widths = (max(checks.positive("sigma", value), 0.01) for value in sigmas)
     lines = (
         np.exp(-0.5 * ((np.arange(n) - n // 2) / width) ** 2)
         for n, width in zip(shape, widths, strict=True)
@@ -57,8 +57,8 @@ def gaussian_shape(size: Size, sigma: float | Sequence[float]) -> Sides:
             f"or one for each axis, got {size!r} and {sigma!r}"
         )
     shape = tuple(checks.integer("size", side, 1) for side in sides)
-    for own in sigmas or (sigma,):
-        checks.positive("sigma", own)
+    for value in sigmas or (sigma,):
+        checks.positive("sigma", value)
     _check_side("size", size, max(shape))
     if math.prod(shape) > LONGEST_SIDE**2:
         raise ValueError(f"size {size!r} gives a kernel over the limit of {LONGEST_SIDE}² voxels")

@@ -143,14 +143,18 @@ def tv_deconvolution(
             gains = call.blur.gains(operator.grid).stored()
         scene = operator.fit_scene(plane)
         scale = unit * call.blur.scale
-        own = strength * _automatic_weight(scene, is_measured) if given is None else given / scale
-        steps = minimise_variation(operator, gains, plane, own, scene, unknowns, out, call.report)
+        scaled_weight = (
+            strength * _automatic_weight(scene, is_measured) if given is None else given / scale
+        )
+        steps = minimise_variation(
+            operator, gains, plane, scaled_weight, scene, unknowns, out, call.report
+        )
         if least is not None:
             np.maximum(
                 out, dtypes.cast(np.array(least / unit * call.blur.scale), out.dtype), out=out
             )
         return {
-            "weight": own * scale if given is None else given,
+            "weight": scaled_weight * scale if given is None else given,
             "noise_sigma": math.sqrt(scene.noise_variance) * unit,
             "iterations": steps,
         }

@@ -157,8 +157,8 @@ class _BandedSystem(_MarginSystem):
     ) -> None:
         self._gains, self._penalty, self._reach = gains, penalty, reach
         rows, cols = (
-            fast_length(whole - own + 2 * reach)
-            for whole, own in zip(grid.shape, known, strict=True)
+            fast_length(whole - seen + 2 * reach)
+            for whole, seen in zip(grid.shape, known, strict=True)
         )
         bands = (
             Grid(shape, grid.real, grid.threads)

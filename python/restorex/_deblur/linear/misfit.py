@@ -37,9 +37,13 @@ class Misfit:
         self._half = self._lines[:, : grid.shape[0] // 2 + 1]
         terms = penalty.on(grid)
         if grid.line_transform and gains.native and is_native(grid, gains, penalty):
-            own = terms(slice(None))
+            penalty_terms = terms(slice(None))
             step = _core.misfit_weights(
-                gains.native, own.along, own.across, own.is_squared, self._weights
+                gains.native,
+                penalty_terms.along,
+                penalty_terms.across,
+                penalty_terms.is_squared,
+                self._weights,
             )
             grid.line_transform.run_lines(None, step, self._half, 1 / grid.size, grid.threads)
             return
@@ -83,8 +87,10 @@ def measure(
     grid: Grid, gains: _core.Spectrum, penalty: Penalty, picture: list[Patch], energies: Array
 ) -> None:
     """Just the ``energies`` of `Misfit.respond`, for a separable penalty."""
-    own = penalty.on(grid)(slice(None))
-    step = _core.misfit_energies(gains, own.along, own.across, own.is_squared, energies)
+    penalty_terms = penalty.on(grid)(slice(None))
+    step = _core.misfit_energies(
+        gains, penalty_terms.along, penalty_terms.across, penalty_terms.is_squared, energies
+    )
     grid.visit_spectrum(grid.transform_rows(gathering(picture)), step)
 
 

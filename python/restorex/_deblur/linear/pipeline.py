@@ -63,17 +63,19 @@ def _dividing(linear: LinearFilter, gains: Gains, grid: Grid, zero_gain: float) 
     terms = linear.penalty.on(grid)
     twin_terms = linear.penalty.twin(grid) if linear.penalty.twin else terms
 
-    def step(gain: _core.Spectrum, own: Terms) -> Adjust:
-        return _core.regularised_inverse(gain, own.along, own.across, own.is_squared, zero_gain)
+    def step(gain: _core.Spectrum, penalty_terms: Terms) -> Adjust:
+        return _core.regularised_inverse(
+            gain, penalty_terms.along, penalty_terms.across, penalty_terms.is_squared, zero_gain
+        )
 
     if gains.native and _is_native(linear, gains, grid):
         return step(gains.native, terms(slice(None)))
 
-    def divide(block: Array, gain: Array, own: Terms, lines: slice) -> None:
+    def divide(block: Array, gain: Array, penalty_terms: Terms, lines: slice) -> None:
         if linear.factor:
-            block *= linear.factor(gain, own, lines)
+            block *= linear.factor(gain, penalty_terms, lines)
         spectrum = _core.Spectrum(np.ascontiguousarray(gain, grid.complex), None, 0)
-        step(spectrum, own)(block, slice(0, len(block)))
+        step(spectrum, penalty_terms)(block, slice(0, len(block)))
 
     def adjust(block: Array, lines: slice) -> None:
         gain = gains.block(lines)

@@ -85,20 +85,20 @@ class _SlabSystem:
     def collect(self) -> Array:
         """The margin of ``whole``."""
         margin = np.empty(self._grid.size - math.prod(self._known), self._grid.real)
-        for part, own in zip(self._parts, self._split(margin), strict=True):
-            own[...] = part
+        for part, values in zip(self._parts, self._split(margin), strict=True):
+            values[...] = part
         return margin
 
     def spread(self, margin: Array) -> Array:
         """``whole``, with this margin around zeros."""
         self.whole[tuple(map(slice, self._known))] = 0
-        for part, own in zip(self._parts, self._split(margin), strict=True):
-            part[...] = own
+        for part, values in zip(self._parts, self._split(margin), strict=True):
+            part[...] = values
         return self.whole
 
     def _split(self, margin: Array) -> list[Array]:
         pieces = np.split(margin, np.cumsum([part.size for part in self._parts[:-1]]))
-        return [own.reshape(part.shape) for own, part in zip(pieces, self._parts, strict=True)]
+        return [piece.reshape(part.shape) for piece, part in zip(pieces, self._parts, strict=True)]
 
     def apply(self, margin: Array) -> Array:
         self._grid.filter(self.spread(margin), self.weigh, self.whole)
@@ -113,8 +113,8 @@ class _SlabSystem:
             self.whole[...] = 0
             _invert(spectra, slab, threads)
             del spectra
-            for part, own in zip(self._parts, self._split(total), strict=True):
-                own += part
+            for part, values in zip(self._parts, self._split(total), strict=True):
+                values += part
         return total
 
 

@@ -180,7 +180,9 @@ def _given_profile(
 
 
 def _layout(shape: tuple[int, ...], channel_axis: int | None, axes: Axes) -> Layout:
-    return (StackLayout if np.shape(axes) == (3,) else Layout)(shape, channel_axis, axes)
+    return (StackLayout if np.asarray(axes, object).size == 3 else Layout)(
+        shape, channel_axis, axes
+    )
 
 
 def _defer(removal: Removal, array: Any, layout: Layout, dtype: dtypes.DType) -> Array:

@@ -59,16 +59,16 @@ def line_errors(columns: Array, line: Line, threads: int) -> Array:
 
     A line that follows the scene is only shifted, and so keeps its detail.
     """
-    left, own, right = columns[:, :1], columns[:, 1:-1], columns[:, -1:]
+    left, middle, right = columns[:, :1], columns[:, 1:-1], columns[:, -1:]
     left, right = np.where(np.isnan(left), right, left), np.where(np.isnan(right), left, right)
-    shares = np.arange(1, own.shape[1] + 1) / (own.shape[1] + 1)
-    excess = np.nan_to_num(own - (left + shares * (right - left)))
-    length = min(_LENGTH * BAND_ROWS | 1, len(own))
+    shares = np.arange(1, middle.shape[1] + 1) / (middle.shape[1] + 1)
+    excess = np.nan_to_num(middle - (left + shares * (right - left)))
+    length = min(_LENGTH * BAND_ROWS | 1, len(middle))
     is_off = (
         median_filter(excess.mean(axis=1) / line.height, length, mode="mirror", threads=threads)
         > 0.5
     )
-    is_seen = line.is_seen[np.minimum(np.arange(len(own)) // BAND_ROWS, len(line.is_seen) - 1)]
+    is_seen = line.is_seen[np.minimum(np.arange(len(middle)) // BAND_ROWS, len(line.is_seen) - 1)]
     gaps = np.nan_to_num(right - left)
     errors = np.zeros_like(excess)
     ends = np.flatnonzero(np.diff(is_off, prepend=False, append=False)).reshape(-1, 2)
