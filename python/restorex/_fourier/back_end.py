@@ -10,8 +10,8 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-# The parts of pyfftw.pxd that cpp/bindings/fftw_plan.cpp mirrors: the class's fourth method, and the
-# record that it returns.
+# The parts of pyfftw.pxd that cpp/bindings/fftw_plan.cpp mirrors: the class's fourth method, and
+# the record that it returns.
 _METHOD = "fftw_exe get_fftw_exe(self)"
 _RECORD = (
     "fftw_generic_execute _fftw_execute void* _plan void* _input_pointer void* _output_pointer"
