@@ -49,7 +49,7 @@ def test_each_channel_of_a_hyperstack_has_its_own_profile(rng, capsys):
 
 
 def test_alpha_is_left_as_it_is(rng):
-    image = rx.to_uint8(rng.normal(LIGHT[..., np.newaxis], 10, (*LIGHT.shape, 4)))
+    image = rx.to_uint8(rng.normal(LIGHT[..., np.newaxis], 10, (*LIGHT.shape, 4))).clip(1)
     rx.io.imwrite("in.png", image)
     assert main(["denoise", "in.png", "-o", "out.png"]) == 0
     expected = np.dstack([rx.denoise(image[..., :3], channel_axis=-1), image[..., 3]])

@@ -1,4 +1,5 @@
 import copy
+import inspect
 from functools import partial
 
 import dask
@@ -63,6 +64,13 @@ def test_filters_of_one_image_share_a_graph_but_no_keys(rng):
     assert_same(differences(da.from_array(image, 10)).compute(), differences(image))
 
 
+def deconvolves(apply):
+    return "psf" in inspect.signature(apply).parameters and getattr(apply, "func", apply) not in (
+        rx.blur,
+        rx.restore,
+    )
+
+
 def test_nothing_is_computed_by_the_call():
     def refuse(*_, **__):
         pytest.fail("computed")
@@ -70,7 +78,8 @@ def test_nothing_is_computed_by_the_call():
     stack = da.ones((3, 64, 64), chunks=(1, 64, 64))
     with dask.config.set(scheduler=refuse):
         for apply in (WINDOW_FILTERS | WHOLE_IMAGE_FUNCTIONS).values():
-            assert isinstance(apply(stack, axes=(1, 2)), da.Array)
+            named = {"boundary": "open"} if deconvolves(apply) else {}
+            assert isinstance(apply(stack, axes=(1, 2), **named), da.Array)
 
 
 @each("apply", {"local": rx.adaptive_local_filter, "dispersion": rx.adaptive_dispersion_filter})
@@ -89,6 +98,9 @@ def test_whole_image_functions_map_over_planes(apply, rng):
         expected = apply(stack, axes=(1, 2))
     assert lazy.dtype == expected.dtype
     assert_same(lazy.compute(), expected)
+    if deconvolves(apply):  # These take overlapping chunks.
+        assert apply(da.from_array(stack, 30), axes=(1, 2)).compute().shape == stack.shape
+        return
     with pytest.raises(ValueError, match=r"rechunk\(\{1: -1, 2: -1\}\)"):
         apply(da.from_array(stack, 20), axes=(1, 2))
 

@@ -239,7 +239,7 @@ def test_a_constant_is_kept(boundary, method):
     [
         ({"psf": np.zeros((3, 3))}, "all zero"),
         ({"psf": [[1, np.inf]]}, "psf must be finite"),
-        ({"psf": np.ones((3, 21))}, "larger than the 20 x 20 image"),
+        ({"psf": np.broadcast_to(1.0, (3, 10**7))}, "larger than the 20 x 20 image"),
         ({"psf": [1, 1]}, "2-D kernel"),
         ({"gamma": -1}, "gamma must be at least 0, got -1"),
         ({"gamma": "best"}, "number or 'auto'"),

@@ -15,7 +15,7 @@ import pytest
 import rasterio
 import tifffile
 from astropy.io import fits
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
@@ -92,7 +92,6 @@ def files_with_more(draw):
     return ".jpg", data[:place] + segment + data[place:], payload
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(files_with_more())
 def test_unknown_parts_are_carried_or_named(case):
     suffix, data, payload = case

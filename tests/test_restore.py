@@ -52,6 +52,7 @@ def test_diagnosis_of_a_mixture():
 
 @each("psf", {"no blur": None, "blur": PSF})
 @each("where", [{}, {"channel_axis": -1}, {"axes": (0, 1)}])
+@pytest.mark.filterwarnings("ignore:peaks of up to")  # The psf does not fit the flipped channel.
 def test_steps_replay(psf, where):
     clean = CLEAN[40:168, 60:200]
     blurred = clean if psf is None else rx.blur(CLEAN, psf, dtype=np.uint8)[40:168, 60:200]

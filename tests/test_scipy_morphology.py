@@ -55,7 +55,6 @@ def test_means_in_any_layout(image, size, mode):
     assert_same(*both("uniform_filter", image, size, mode=mode, cval=9))
 
 
-@pytest.mark.kernel
 @each(
     "name",
     [

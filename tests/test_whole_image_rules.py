@@ -83,7 +83,7 @@ def test_bad_images(apply, image):
     with pytest.raises(TypeError, match="complex"):
         apply(image * 1j)
     with pytest.raises(TypeError, match="masked"):
-        apply(np.ma.masked_array(image))
+        apply(np.ma.masked_array(image, True))
     with pytest.raises(ValueError, match="cannot hold exactly"):
         apply(np.full((9, 9), 2**53 + 1))
 

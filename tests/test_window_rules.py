@@ -164,7 +164,7 @@ GREY = np.zeros((4, 4), "uint8")
         (np.zeros(()), {}, ValueError, "at least . ax"),
         (np.zeros((4, 4), complex), {}, TypeError, "complex"),
         (np.array([["a"]]), {}, TypeError, "dtype"),
-        (np.ma.zeros((4, 4)), {}, TypeError, "nan_policy"),
+        (np.ma.masked_equal(np.eye(4), 1), {}, TypeError, "nan_policy"),
         (GREY, {"mode": "circular"}, ValueError, r"mode.*'wrap'.*'circular'"),
         (GREY, {"mode": "constant", "cval": 300}, ValueError, r"cval.*300"),
         (GREY, {"threads": 0}, ValueError, "threads"),

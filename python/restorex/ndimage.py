@@ -391,3 +391,8 @@ def uniform_filter1d(
     image = as_array(input)
     window = windows.line(image.ndim, size, axis, origin, mode)
     return means.box_mean(image, window, cval, arguments.output_array(output, image))
+
+
+# Pickles then name only this public module.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -21,8 +21,8 @@ from .seams import chosen_boundary
 
 Boundary: TypeAlias = Literal["auto", "wrap", "open"]
 Chosen: TypeAlias = dict[str, Any]
-# Of an integer type's largest value.
-_CLIPPED_FAR = 1.5
+# Of an integer type's largest value, and of the light above the usual level.
+_CLIPPED_FAR, _MUCH_LIGHT = 1.5, 0.02
 
 
 class DeblurKeywords(FloatKeywords, total=False):
@@ -60,9 +60,14 @@ def is_auto(name: str, value: object) -> bool:
 
 
 def _clipped_peak(values: Array, factor: float, dtype: dtypes.DType) -> float:
-    """0 unless it is far beyond the type. An edge's overshoot is not worth a warning."""
-    peak = float(values.max()) * factor
-    return peak if peak > _CLIPPED_FAR * dtypes.value_range(dtype)[1] else 0.0
+    """0 unless much light lies far beyond the type. An edge's overshoot is not worth a warning."""
+    peak, top = float(values.max()), dtypes.value_range(dtype)[1] / factor
+    if peak <= _CLIPPED_FAR * top:
+        return 0.0
+    light = np.maximum(values - np.median(values), 0).sum(dtype=float)
+    return (
+        peak * factor if np.maximum(values - top, 0).sum(dtype=float) > _MUCH_LIGHT * light else 0.0
+    )
 
 
 class Deconvolution(PlaneCall):

@@ -10,6 +10,8 @@ import numpy as np
 
 from .._common import checks
 from .._common.arrays import real_or_lazy
+from .._common.float_errors import usual_float_errors
+from .._common.lazy import is_lazy
 from .._common.types import Progress
 from .blurs.models import LinearMotion, TransferFunction, Turbulence
 from .call import DeconvolutionInfo
@@ -32,6 +34,7 @@ def is_one_for_each(psf: Any, ndim: int, channel_axis: int | None, axes: Any) ->
 
 
 def for_each_channel(function: Callable[P, R]) -> Callable[P, R]:
+    @usual_float_errors
     @wraps(function)
     def public(*args: P.args, **kwargs: P.kwargs) -> R:
         psf = args[1] if len(args) > 1 else kwargs.get("psf")
@@ -70,6 +73,10 @@ def _apart(function: Callable[..., Any], image: Any, arguments: dict[str, Any]) 
                 _report, checks.callback("progress", report), channel, len(kernels)
             )
         results.append(function(image[part], **shared))
+    if is_lazy(image):
+        import dask.array as da
+
+        return da.concatenate(results, axis)
     if not arguments.get("return_info"):
         return np.concatenate(results, axis)
     images, infos = zip(*results, strict=True)

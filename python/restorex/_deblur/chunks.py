@@ -9,7 +9,6 @@ import numpy as np
 
 from .._common import checks, dtypes
 from .._common.arrays import Layout, check_lazy, layout_for
-from .._common.float_errors import usual_float_errors
 from .._common.lazy import is_lazy
 from .._common.lazy.arguments import ValuePerPixel, snapshot
 from .._common.lazy.planes import refuse_immediate
@@ -36,7 +35,6 @@ _PER_PIXEL = ("background", "mask")
 def in_chunks(function: Callable[P, R]) -> Callable[P, R]:
     """For a function that already maps over whole planes."""
 
-    @usual_float_errors
     @wraps(function)
     def public(*args: P.args, **kwargs: P.kwargs) -> R:
         if not is_lazy(args[0] if args else kwargs.get("image")):
@@ -87,6 +85,8 @@ def _defer(
 def _overlapping(
     function: Callable[..., Any], image: Any, layout: Layout, arguments: dict[str, Any]
 ) -> Any:
+    import dask.array as da
+
     rank, wraps_around = len(layout.axes), arguments["boundary"] == "wrap"
     given = arguments["dtype"]
     dtype = usual_float(image.dtype) if given is None else dtypes.result_type(given, image.dtype)
@@ -94,8 +94,8 @@ def _overlapping(
     names = [name for name in _PER_PIXEL if np.ndim(arguments.get(name, 0)) > 0]
     maps = [ValuePerPixel().align(name, arguments.pop(name), image, layout) for name in names]
     # Adding zeros broadcasts each to the image's chunks.
-    stacked: Any = np.stack([image, *(values + np.zeros_like(image) for values in maps)])
-    layers = stacked.rechunk({0: -1})
+    zeros = da.zeros(image.shape, chunks=image.chunks, dtype=bool)
+    layers = da.stack([image, *(values + zeros for values in maps)]).rechunk({0: -1})
     shared = {name: snapshot(name, value) for name, value in arguments.items()}
     shared |= {
         "axes": layout.axes,

@@ -13,8 +13,8 @@ _DIRECTORY_POINTERS = (330, 34665, 34853, 40965)
 _BLOCKS = {273: 279, 288: 289, 324: 325, 513: 514}
 # Editing a file in place leaves old directories behind, which are no larger than this.
 _LARGEST_LEFTOVER = 4096
-# GDAL repeats a tile's last bytes after it.
-_TILE_TRAILER = 4
+# Of the spare bytes that writers leave at the end.
+_LONGEST_COPY = 16
 
 
 class Remainders:
@@ -50,9 +50,15 @@ class Remainders:
         if not self.gaps:
             return ()
         start, end = self.gaps[-1]
-        is_cloud_optimised = b"LAST_4_BYTES_REPEATED" in self._read(0, 256)
-        if end == self._handle.size and end - start > _TILE_TRAILER * is_cloud_optimised:
-            return trailing(self._read(start, end - start))
+        if end == self._handle.size:
+            # tifffile repeats the first page's resolution there, and GDAL a tile's last bytes.
+            rest, first = self._read(start, end - start), self._tiff.pages.first.offset
+            is_copy = len(rest) <= _LONGEST_COPY and (
+                self._read(start - len(rest), len(rest)) == rest
+                or rest.strip(b"\0") in self._read(first, min(start - first, 1 << 20))
+            )
+            if not is_copy:
+                return trailing(rest)
         largest = max(end - start for start, end in self.gaps)
         return (f"{largest:,} bytes that no tag describes",) * (largest > _LARGEST_LEFTOVER)
 

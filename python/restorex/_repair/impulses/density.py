@@ -114,7 +114,7 @@ def _away_from(is_hit: Array) -> Array:
     is_free, chosen = np.pad(~is_hit, 1, constant_values=True), np.ones_like(is_hit)
     for used, (down, right) in enumerate(NEIGHBOURS):
         fewer = chosen & is_free[1 + down : 1 + down + rows, 1 + right : 1 + right + cols]
-        if used and np.count_nonzero(fewer) < min(_FEWEST_SITES, is_hit.size / 20):
+        if used and np.count_nonzero(fewer) < min(_FEWEST_SITES, is_hit.size / 3):
             break
         chosen = fewer
     return chosen
