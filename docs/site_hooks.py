@@ -25,9 +25,10 @@ def _address(target: Path) -> str:
 def _listing(target: Path) -> str:
     """A page that shows a file, or the files in a folder."""
     paths = sorted(filter(Path.is_file, target.iterdir())) if target.is_dir() else [target]
+    page = "## {}\n\n````{}\n{}````\n"
     return "\n".join(
-        f"## {path.relative_to(ROOT).as_posix()}\n\n````{path.suffix[1:]}\n{path.read_text('utf-8')}````\n"
-        for path in paths
+        page.format(p.relative_to(ROOT).as_posix(), p.suffix[1:], p.read_text("utf-8"))
+        for p in paths
     )
 
 
