@@ -1,5 +1,5 @@
 find_package(Threads REQUIRED)
-set(tests filters denoise cgroup embedding released_0_1 released_0_2)
+set(tests filters denoise stacks cgroup embedding released_0_1 released_0_2)
 if(NOT BUILD_SHARED_LIBS)
   list(APPEND tests any_window threads)  # They call what a shared library hides.
 endif()
@@ -9,7 +9,7 @@ foreach(test IN LISTS tests)
   target_include_directories(${test}_test PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
   target_link_libraries(${test}_test PRIVATE
     restorex::restorex Threads::Threads $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
-  if(test MATCHES "filters|denoise|any_window")
+  if(test MATCHES "filters|denoise|stacks|any_window")
     foreach(isa IN LISTS instruction_sets)
       add_test(NAME ${test}_${isa} COMMAND ${test}_test)
       set_tests_properties(${test}_${isa} PROPERTIES ENVIRONMENT RESTOREX_SIMD=${isa})

@@ -92,7 +92,7 @@ def remove_impulse_noise(
 
     Examples
     --------
-    >>> image = np.full((20, 20), 90, np.uint8)
+    >>> image = np.full((64, 64), 90, np.uint8)
     >>> noisy = rx.add_noise(image, rx.ImpulseNoise(pepper=0.2, salt=0.2), rng=0)
     >>> np.unique(rx.remove_impulse_noise(noisy))
     array([90], dtype=uint8)
