@@ -37,6 +37,8 @@ struct Vec {
   RESTOREX_LANEWISE(>>, T, +)
   RESTOREX_LANEWISE(<, SignedOfSize<T>, -int)
   RESTOREX_LANEWISE(>, SignedOfSize<T>, -int)
+  RESTOREX_LANEWISE(<=, SignedOfSize<T>, -int)
+  RESTOREX_LANEWISE(>=, SignedOfSize<T>, -int)
   RESTOREX_LANEWISE(==, SignedOfSize<T>, -int)
 #undef RESTOREX_LANEWISE
 
