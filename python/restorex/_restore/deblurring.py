@@ -17,7 +17,7 @@ from .loop import Outcome
 from .sampling import some_frames
 
 # The weight for an estimated kernel, by the image's range and by the noise's sigma.
-_PER_RANGE, _PER_SIGMA = 0.0003, 0.12
+_PER_RANGE, _PER_SIGMA = 0.00014, 0.1
 # JPEG leaves clipped highlights a little under white.
 _SATURATED = 0.98
 # Of the range that holds most pixels.

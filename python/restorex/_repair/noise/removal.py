@@ -16,7 +16,7 @@ from ..._noise_estimation.spectrum import LEVEL_RINGS
 from .channels import groups_of
 
 # On the variance of correlated noise, in brightness and in colour.
-_CORRELATED_FACTORS = (1.1, 1.5)
+_CORRELATED_FACTORS = (1.2, 1.55)
 # Variances outside this range would leave a double's.
 _SAFE_SIGMAS = (1e-100, 1e100)
 # Frames of a stack go to the core this many at a time, which bounds the memory for converting them.
