@@ -101,7 +101,7 @@ def main(title: str, description: str | None, cases: Iterable[Case]) -> None:
         verdict = "MISS" if missed else ""
         line = f"{case.name:48} {figure.value:9.2f} {goal:8} {verdict:4} {figure.detail}"
         print(line, flush=True)
-        rows.append({"name": case.name, **asdict(figure), "goal": goal, "missed": missed})
+        rows.append({"name": case.name, **asdict(figure), "goal": goal, "missed": bool(missed)})
     save(title, rows, keep_others=bool(pattern))
 
 

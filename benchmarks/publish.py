@@ -25,6 +25,7 @@ LISTINGS = {
     "restore": ("restore_quality", "Figure"),
     "stacks": ("stacks", "Figure"),
     "blind": ("blind_quality", "PSNR"),
+    "volume": ("large_volume", "Speed"),
     "large": ("large_images", "Speed"),
 }
 Rows = dict[str, dict[str, Any]]
