@@ -148,6 +148,21 @@ def test_a_stack_gets_one_boundary_under_dask_too():
     assert_same(lazy.compute(), rx.wiener_filter(stack, PSF, 0.01, axes=(1, 2)))
 
 
+@each("has_gaps", [False, True])
+def test_masks_and_gaps_get_that_boundary_too(has_gaps):
+    stack = np.stack(
+        [rx.blur(scene()[:64, :64] + 1.0, PSF, boundary=b) for b in ("wrap", "reflect")]
+    )
+    mask = np.zeros(stack.shape, bool)
+    mask[1, 30, 30] = has_gaps
+    for function, image, options in (
+        (rx.richardson_lucy, stack, {"iterations": 3, "mask": mask}),
+        (rx.tv_deconvolution, np.where(mask, -1, stack[0]), {"weight": 1, "nodata": -1}),
+    ):
+        lazy = function(da.from_array(image, (1, 64, 64)), PSF, axes=(1, 2), **options)
+        assert_same(lazy.compute(), function(image, PSF, axes=(1, 2), **options))
+
+
 def test_stars_get_warnings_where_they_would_lose_light(rng):
     seen = rng.poisson(np.pad(8e5 * PSF, 30) + 100).astype(np.uint16)
     with pytest.warns(UserWarning, match="clipped to fit uint16.*dtype"):

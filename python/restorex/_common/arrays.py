@@ -45,6 +45,11 @@ def real_or_lazy(value: Any, name: str = "image") -> Array:
     return lazy
 
 
+def shape_of(value: Any) -> tuple[int, ...]:
+    """``np.shape``, which a Dask array refuses under query planning."""
+    return tuple(value.shape) if is_lazy(value) else np.shape(value)
+
+
 def check_lazy(image: Any, name: str = "image") -> None:
     refuse_masked(image, name)
     check_real(image.dtype, name)

@@ -3,16 +3,16 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import fields
-from functools import partial, wraps
+from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
 
 from .._common import checks
-from .._common.arrays import real_or_lazy
+from .._common.arrays import real_or_lazy, shape_of
 from .._common.float_errors import usual_float_errors
 from .._common.lazy import is_lazy
-from .._common.types import Progress
+from .._common.progress import part_of
 from .blurs.models import LinearMotion, TransferFunction, Turbulence
 from .call import DeconvolutionInfo
 
@@ -65,12 +65,14 @@ def _apart(function: Callable[..., Any], image: Any, arguments: dict[str, Any]) 
         given = {
             name: real_or_lazy(value, name)[part]
             for name, value in arguments.items()
-            if name in ("background", "mask") and np.shape(value) == image.shape
+            if name in ("background", "mask") and shape_of(value) == image.shape
         }
         shared = arguments | given | {"psf": kernel}
         if report is not None:
-            shared["progress"] = partial(
-                _report, checks.callback("progress", report), channel, len(kernels)
+            shared["progress"] = part_of(
+                checks.callback("progress", report),
+                channel / len(kernels),
+                (channel + 1) / len(kernels),
             )
         results.append(function(image[part], **shared))
     if is_lazy(image):
@@ -84,10 +86,6 @@ def _apart(function: Callable[..., Any], image: Any, arguments: dict[str, Any]) 
     axes = arguments.get("axes")
     place = 0 if axes is None else axis - sum(other % image.ndim < axis for other in axes)
     return np.concatenate(images, axis), _joined(infos, place)
-
-
-def _report(progress: Progress, channel: int, count: int, fraction: float) -> None:
-    progress((channel + fraction) / count)
 
 
 def _joined(infos: tuple[DeconvolutionInfo, ...], axis: int) -> DeconvolutionInfo:

@@ -8,15 +8,17 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numpy as np
 
 from .._common import checks, dtypes
-from .._common.arrays import Layout, check_lazy, layout_for
+from .._common.arrays import Layout, check_lazy, layout_for, shape_of
 from .._common.lazy import is_lazy
 from .._common.lazy.arguments import ValuePerPixel, snapshot
 from .._common.lazy.planes import refuse_immediate
 from .._common.lazy.windows import Margin, map_with_margins
+from .._common.nodata import is_nodata
 from .._common.plane_call import usual_float
 from .._common.types import Array
-from .._fourier.convolution import KernelBlur
-from .blurs.conversion import as_blur, cropped
+from .._fourier.convolution import Blur, KernelBlur
+from .blurs.conversion import as_blur, fitted_kernel
+from .blurs.models import LinearMotion, TransferFunction, Turbulence
 from .channels import for_each_channel
 from .seams import chosen_boundary
 
@@ -55,11 +57,10 @@ def _defer(
     layout = layout_for(arguments["psf"])(image.shape, arguments["channel_axis"], arguments["axes"])
     is_cut = any(image.numblocks[axis] > 1 for axis in layout.axes)
     if is_cut or arguments["boundary"] == "auto":
+        if not isinstance(arguments["psf"], Turbulence | LinearMotion | TransferFunction):
+            arguments["psf"] = fitted_kernel(arguments["psf"], layout.sides)
         blur = as_blur(arguments["psf"], layout.sides)
-        if arguments.get("nodata") is None and arguments.get("mask") is None:
-            arguments["boundary"] = chosen_boundary(arguments["boundary"], image, layout, blur)
-        elif arguments["boundary"] == "auto" and is_cut:
-            arguments["boundary"] = "open"
+        arguments["boundary"] = _boundary(image, layout, blur, arguments)
     if not is_cut:
         return whole(image, **arguments)
     if (
@@ -71,7 +72,6 @@ def _defer(
             "a blur model, a cutoff and penalty='frequency' are in cycles per image, so they need "
             f"whole planes; call image.rechunk({dict.fromkeys(layout.axes, -1)}) first"
         )
-    arguments["psf"] = cropped(np.array(arguments["psf"]), layout.sides)
     if layout.channel_axis is None or image.shape[layout.channel_axis] == 1:
         return _overlapping(whole, image, layout, arguments)
     # Each channel gets parameters of its own.
@@ -80,6 +80,23 @@ def _defer(
         **arguments
         | {"psf": [arguments["psf"]] * image.shape[layout.channel_axis], "axes": layout.axes},
     )
+
+
+def _boundary(image: Any, layout: Layout, blur: Blur, arguments: dict[str, Any]) -> str:
+    """As the same call would choose it in memory."""
+    given, nodata = arguments["boundary"], arguments.get("nodata")
+    if given == "auto" and arguments.get("mask") is not None:
+        mask = ValuePerPixel().align("mask", arguments["mask"], image, layout)
+        image = image.map_blocks(_zeroed, mask, dtype=image.dtype)
+    chosen = chosen_boundary(given, image, layout, blur)
+    if given == "auto" and chosen == "wrap" and nodata is not None:
+        gaps = image.map_blocks(partial(is_nodata, nodata=nodata), dtype=bool)
+        return "open" if gaps.any().compute() else chosen
+    return chosen
+
+
+def _zeroed(chunk: Array, mask: Array) -> Array:
+    return np.where(mask != 0, chunk.dtype.type(0), chunk)
 
 
 def _overlapping(
@@ -91,7 +108,7 @@ def _overlapping(
     given = arguments["dtype"]
     dtype = usual_float(image.dtype) if given is None else dtypes.result_type(given, image.dtype)
     # Arrays of the image's shape travel with it along a new first axis.
-    names = [name for name in _PER_PIXEL if np.ndim(arguments.get(name, 0)) > 0]
+    names = [name for name in _PER_PIXEL if shape_of(arguments.get(name))]
     maps = [ValuePerPixel().align(name, arguments.pop(name), image, layout) for name in names]
     # Adding zeros broadcasts each to the image's chunks.
     zeros = da.zeros(image.shape, chunks=image.chunks, dtype=bool)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..arrays import Layout, check_pixel_shape, given_levels, plain_array, real_or_lazy
+from ..arrays import Layout, check_pixel_shape, given_levels, plain_array, real_or_lazy, shape_of
 from ..types import Array
 from . import is_lazy
 
@@ -83,7 +83,7 @@ class ValuePerPixel(Split):
 
 class NumberOrValuePerPixel(ValuePerPixel):
     def _on_axes(self, name: str, value: Any, shape: tuple[int, ...], layout: Layout) -> Array:
-        if np.ndim(value) == 0:
+        if not shape_of(value):
             return np.full((1,) * len(shape), checks.number(name, value))
         return super()._on_axes(name, value, shape, layout)
 

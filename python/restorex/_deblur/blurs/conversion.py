@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._common import dtypes
 from ..._common.arrays import real_array, require_finite
@@ -92,17 +93,7 @@ def as_blur(psf: Psf, shape: Sides) -> Blur:
         return MotionBlur(psf, shape)
     if isinstance(psf, TransferFunction):
         return SampledBlur(psf.H, psf.centered, shape)
-    # Before the values are touched, which for a huge kernel takes seconds.
-    _check_shape(np.shape(psf), shape)
-    if np.iscomplexobj(psf):
-        raise TypeError("psf must be real; pass frequency-domain values as TransferFunction(H)")
-    kernel = real_array(psf, "psf")
-    require_finite(kernel, "psf")
-    if not kernel.any():
-        raise ValueError(
-            f"psf of shape {kernel.shape} is all zero, so nothing of the image is left"
-        )
-    kernel = cropped(kernel, shape)
+    kernel = fitted_kernel(psf, shape)
     if _has_offset(kernel):
         warn(
             "psf is mostly an even offset, as a camera adds to the picture of a bead; "
@@ -119,7 +110,22 @@ def as_blur(psf: Psf, shape: Sides) -> Blur:
     return blur
 
 
-def cropped(kernel: Array, shape: Sides) -> Array:
+def fitted_kernel(psf: ArrayLike, shape: Sides) -> Array:
+    """Checked, and no larger than the image."""
+    # Before the values are touched, which for a huge kernel takes seconds.
+    _check_shape(np.shape(psf), shape)
+    if np.iscomplexobj(psf):
+        raise TypeError("psf must be real; pass frequency-domain values as TransferFunction(H)")
+    kernel = real_array(psf, "psf")
+    require_finite(kernel, "psf")
+    if not kernel.any():
+        raise ValueError(
+            f"psf of shape {kernel.shape} is all zero, so nothing of the image is left"
+        )
+    return _cropped(kernel, shape)
+
+
+def _cropped(kernel: Array, shape: Sides) -> Array:
     """Around its origin, to no more than the image's shape."""
     starts = [
         max(side // 2 - length // 2, 0) for side, length in zip(kernel.shape, shape, strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..._common import checks
-from ..._common.arrays import real_array, require_finite
+from ..._common.arrays import real_array, require_finite, shape_of
 from ..._common.dtypes import FLOAT64
 from ..._common.lazy.arguments import NumberOrValuePerPixel, ValuePerPixel
 from ..._common.lazy.planes import Result, over_planes
@@ -116,6 +116,11 @@ def richardson_lucy(
     info : DeconvolutionInfo
         Only with ``return_info``.
 
+    See Also
+    --------
+    optical_psf : Computes a microscope's PSF.
+    tv_deconvolution : For scenes of edges rather than points.
+
     References
     ----------
     Richardson, J. Opt. Soc. Am. 62 (1972); Lucy, Astron. J. 79 (1974); and for the acceleration,
@@ -147,7 +152,7 @@ def richardson_lucy(
     from_image = start_from == "image" or (start_from == "auto" and is_volume)
     skies: Iterator[Array | float] = (
         repeat(checks.number("background", background, 0))
-        if np.ndim(background) == 0
+        if not shape_of(background)
         else call.layout.planes(call.per_pixel("background", _sky_map(background)))
     )
     masks = repeat(None) if call.mask is None else call.layout.planes(call.mask)
