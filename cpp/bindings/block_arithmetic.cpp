@@ -138,8 +138,8 @@ void bind_margin(py::module_& module) {
     const ConstImageView weights = input_rows(given);
     double* const sums = energies ? one_per_line(*energies, weights.rows) : nullptr;
     const auto step = [=](const ImageView& block, Index first, Worker&) {
-      const ConstImageView own = beside(block, first, weights, 2);
-      kernels::weigh(block, own, sums ? sums + first : nullptr);
+      const ConstImageView block_weights = beside(block, first, weights, 2);
+      kernels::weigh(block, block_weights, sums ? sums + first : nullptr);
     };
     return HeldStep{step, py::make_tuple(given, energies)};
   });
@@ -167,10 +167,11 @@ void bind_richardson_lucy(py::module_& module) {
     return HeldStep{step, observed};
   });
   module.def("lucy_update", [](py::array& estimate, const py::array& coverage, double floor) {
-    const ImageView own = floats(estimate);
+    const ImageView estimates = floats(estimate);
     const ConstImageView weights = input_rows(coverage);
     const auto step = [=](const ImageView& block, Index first, Worker&) {
-      kernels::lucy_update(block, beside(block, first, own), beside(block, first, weights), floor);
+      kernels::lucy_update(block, beside(block, first, estimates), beside(block, first, weights),
+                           floor);
     };
     return HeldStep{step, py::make_tuple(estimate, coverage)};
   });

@@ -57,12 +57,12 @@ void bind_denoising(py::module_& module) {
       });
   module.def("fill_smoothly", [](py::array& image, py::array& spare, const py::array& is_free,
                                  Index steps, double tension, int threads) {
-    const ImageView own = output_rows(image), other = output_rows(spare);
+    const ImageView pixels = output_rows(image), other = output_rows(spare);
     const ConstImageView mask = input_rows(is_free);
-    require(own.type == PixelType::float32 && is_like(own, other) &&
-            mask.type == PixelType::uint8 && mask.rows == own.rows && mask.cols == own.cols);
+    require(pixels.type == PixelType::float32 && is_like(pixels, other) &&
+            mask.type == PixelType::uint8 && mask.rows == pixels.rows && mask.cols == pixels.cols);
     run_on_threads(threads, [&](const Options& options) {
-      detail::fill_smoothly(own, other, mask, steps, tension, options);
+      detail::fill_smoothly(pixels, other, mask, steps, tension, options);
     });
   });
   module.def(

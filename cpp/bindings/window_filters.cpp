@@ -28,14 +28,14 @@ Call make_call(const py::array& image, py::array& out, WindowArguments& window, 
       {std::move(borders), cval, omits_nans ? NanPolicy::omit : NanPolicy::propagate, threads, {}}};
 }
 
-template <class... Own, class Filter>
+template <class... Parameters, class Filter>
 void bind(py::module_& module, const char* name, Filter filter) {
   module.def(name, [filter](const py::array& image, py::array& out, WindowArguments window,
-                            int threads, Own... own) {
+                            int threads, Parameters... parameters) {
     Call call = make_call(image, out, window, threads);
     run_released([&](const std::function<bool()>& should_cancel) {
       call.options.should_cancel = should_cancel;
-      filter(call, own...);
+      filter(call, parameters...);
     });
   });
 }

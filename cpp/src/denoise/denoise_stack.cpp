@@ -72,10 +72,10 @@ void denoising::denoise_stack(const std::vector<ConstImageView>& frames,
       for (; oldest < i - reach; ++oldest) held.pop_front();
       while (oldest + Index(held.size()) < std::min(i + reach + 1, Index(frames.size())))
         held.push_back(prepared(source(oldest + Index(held.size())), units));
-      const Frame& own = held[std::size_t(i - oldest)];
+      const Frame& reference = held[std::size_t(i - oldest)];
       std::vector<const Frame*> neighbours;
       for (const Frame& frame : held) {
-        if (&frame != &own) neighbours.push_back(&frame);
+        if (&frame != &reference) neighbours.push_back(&frame);
       }
       const auto report = [&](double done) {
         if (settings.should_cancel && settings.should_cancel()) throw Cancelled();
@@ -83,9 +83,9 @@ void denoising::denoise_stack(const std::vector<ConstImageView>& frames,
         if (settings.progress)
           settings.progress((double(channel) + frames_done * double(together)) / double(channels));
       };
-      units.write(source(i), target, own.noisy,
-                  denoise_planes(merge(own, neighbours, units.models, units.options), units.models,
-                                 settings.quality, units.options, report));
+      units.write(source(i), target, reference.noisy,
+                  denoise_planes(merge(reference, neighbours, units.models, units.options),
+                                 units.models, settings.quality, units.options, report));
     }
   }
 }

@@ -39,11 +39,11 @@ void run_groups(const PatchGroups& shared, const Options& options,
   for (Index first = 0; first < down; first += rows_per_report) {
     const Index rows = std::min(rows_per_report, down - first);
     for (Index turn = 0; turn < 4; ++turn) {
-      const Index own_across = (across + 1 - turn % 2) / 2, own_down = (rows + 1 - turn / 2) / 2;
-      parallel_for(own_down * own_across, threads, options, [&](Index tile, Worker& worker) {
+      const Index turn_across = (across + 1 - turn % 2) / 2, turn_down = (rows + 1 - turn / 2) / 2;
+      parallel_for(turn_down * turn_across, threads, options, [&](Index tile, Worker& worker) {
         PatchGroups task = shared;
-        task.top = (first + tile / own_across * 2 + turn / 2) * tile_side;
-        task.left = (tile % own_across * 2 + turn % 2) * tile_side;
+        task.top = (first + tile / turn_across * 2 + turn / 2) * tile_side;
+        task.left = (tile % turn_across * 2 + turn % 2) * tile_side;
         task.bottom = std::min(task.top + tile_side, task.image_rows);
         task.right = std::min(task.left + tile_side, task.image_cols);
         kernels::combine_patches({&worker}, task);
@@ -77,10 +77,10 @@ void refine_together(const std::vector<std::size_t>& channels, const Planes& noi
     task.is_dense = round + 1 == rounds;
     run_groups(task, options, [&](double done) { progress((round + done) / rounds); });
     for (std::size_t k = 0; k < channels.size(); ++k) {
-      const FloatPlane &own = noisy[channels[k]], &estimate = estimates[channels[k]];
+      const FloatPlane &observed = noisy[channels[k]], &estimate = estimates[channels[k]];
       for_each_row(rows, cols, options, [&](Index y) {
         for (Index x = 0; x < cols; ++x) {
-          estimate[y][x] = own[y][x] - sums[k][y][x] / weights[y][x];
+          estimate[y][x] = observed[y][x] - sums[k][y][x] / weights[y][x];
         }
       });
       estimate.reflect();

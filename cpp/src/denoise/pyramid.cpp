@@ -74,19 +74,19 @@ FloatPlane halved_often(const FloatPlane& plane, int times, const Options& optio
 // smoothed first.
 void take_low_frequencies(const FloatPlane& coarse, const FloatPlane& fine,
                           const Options& options) {
-  const FloatPlane own = halved(fine, options), change(own.rows, own.cols);
-  if (own.rows > coarse.rows || own.cols > coarse.cols) {
+  const FloatPlane reduced = halved(fine, options), change(reduced.rows, reduced.cols);
+  if (reduced.rows > coarse.rows || reduced.cols > coarse.cols) {
     const FloatPlane wanted = halved(fine, options);
     take_low_frequencies(coarse, wanted, options);
     return take_low_frequencies(wanted, fine, options);
   }
   constexpr float side = 0.25f, middle = 0.5f;
-  for_each_row(own.rows, own.cols, options, [&](Index y) {
+  for_each_row(reduced.rows, reduced.cols, options, [&](Index y) {
     float* const row = change[y];
     for (Index dy = -1; dy <= 1; ++dy) {
-      const float *const wanted = coarse[y + dy], *const has = own[y + dy],
+      const float *const wanted = coarse[y + dy], *const has = reduced[y + dy],
                          weight = dy == 0 ? middle : side;
-      for (Index x = 0, cols = own.cols; x < cols; ++x) {
+      for (Index x = 0, cols = reduced.cols; x < cols; ++x) {
         row[x] += weight * (middle * (wanted[x] - has[x]) +
                             side * ((wanted[x - 1] - has[x - 1]) + (wanted[x + 1] - has[x + 1])));
       }

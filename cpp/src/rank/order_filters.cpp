@@ -87,8 +87,8 @@ void nd::remove_outliers(const ConstArrayView& in, const ArrayView& out, const F
   const Geometry geometry = selection_geometry(call);
   const Index middle = call.window_pixels / 2;
   if (may_omit(call)) {
-    return run_omitting(call, geometry, {middle}, [&](const Tile& tile, const Selections& own) {
-      kernels::rank_omitting_nans(tile, own, {50, 0});
+    return run_omitting(call, geometry, {middle}, [&](const Tile& tile, const Selections& planned) {
+      kernels::rank_omitting_nans(tile, planned, {50, 0});
       kernels::keep_inliers(tile, tolerance);
     });
   }

@@ -26,9 +26,9 @@ class SelectionBuilder : public NetworkBuilder<Array> {
     cols_ = static_cast<int>(window.cols);
     layers_ = static_cast<int>(window.layers);
     rank_count_ = count;
-    own_pixels_ = new_list(0);
+    window_pixels_ = new_list(0);
     for (int pixel = 0; pixel < window.lines * cols_; ++pixel) {
-      if (holds(pixel, 0)) append(own_pixels_, pixel);
+      if (holds(pixel, 0)) append(window_pixels_, pixel);
     }
     for (int i = 0; i < windows * count; ++i) outputs.push_back(0);
     for (int first = 0, last = 0; first < count; first = ++last) {
@@ -62,8 +62,8 @@ class SelectionBuilder : public NetworkBuilder<Array> {
   }
 
   constexpr bool holds(int pixel, int window) const {
-    const int own = pixel - window * layers_ * cols_;
-    return own >= 0 && own < window_.lines * cols_ && (!window_.mask || window_.mask[own]);
+    const int local = pixel - window * layers_ * cols_;
+    return local >= 0 && local < window_.lines * cols_ && (!window_.mask || window_.mask[local]);
   }
 
   constexpr bool all_hold(int pixel, int first, int end) const {
@@ -123,31 +123,31 @@ class SelectionBuilder : public NetworkBuilder<Array> {
 
   constexpr void descend(int first, int end, Candidates parent, Wanted wanted) {
     PixelList added = new_list(0);
-    for (int i = 0; i < own_pixels_.size; ++i) {
-      const int pixel = at(own_pixels_, i) + first * layers_ * cols_;
+    for (int i = 0; i < window_pixels_.size; ++i) {
+      const int pixel = at(window_pixels_, i) + first * layers_ * cols_;
       if (all_hold(pixel, first, end) && !all_hold(pixel, parent.first, parent.end))
         append(added, pixel);
     }
-    Candidates own{{}, parent.seen + added.size, parent.below, first, end};
+    Candidates child{{}, parent.seen + added.size, parent.below, first, end};
     const int size = parent.values.size + added.size;
-    const int too_low = wanted.lowest - (own_pixels_.size - own.seen) - parent.below;
+    const int too_low = wanted.lowest - (window_pixels_.size - child.seen) - parent.below;
     const int keep_from = too_low > 0 ? too_low : 0;
     const int keep_end =
         wanted.highest - parent.below < size ? wanted.highest - parent.below + 1 : size;
-    own.values = this->merge_part(parent.values, sorted(added), keep_from, keep_end);
-    own.below += keep_from;
+    child.values = this->merge_part(parent.values, sorted(added), keep_from, keep_end);
+    child.below += keep_from;
     if (end - first == 1) {
-      for (int i = 0; i < own.values.size; ++i) {
-        outputs[first * rank_count_ + wanted.first_output + i] = at(own.values, i);
+      for (int i = 0; i < child.values.size; ++i) {
+        outputs[first * rank_count_ + wanted.first_output + i] = at(child.values, i);
       }
       return;
     }
-    descend(first, (first + end) / 2, own, wanted);
-    descend((first + end) / 2, end, own, wanted);
+    descend(first, (first + end) / 2, child, wanted);
+    descend((first + end) / 2, end, child, wanted);
   }
 
   Window window_{};
-  PixelList own_pixels_{};
+  PixelList window_pixels_{};
   Array<Sorted> known_{};
   int cols_ = 0, layers_ = 0, rank_count_ = 0;
 };

@@ -153,9 +153,9 @@ void reduce_boxes(const Tile& tile, const Reduction& reduction, const RowStream&
         stream.finish(stream.context, y, across.reduce(columns, nullptr));
         continue;
       }
-      Slider& own = through[std::size_t(y)];
-      across.reduce(columns, own.input());
-      if (const char* const results = own.push(spare[0])) {
+      Slider& row_slider = through[std::size_t(y)];
+      across.reduce(columns, row_slider.input());
+      if (const char* const results = row_slider.push(spare[0])) {
         stream.finish(stream.context, (plane - window.depth + 1) * tile.rows + y, results);
       }
     }

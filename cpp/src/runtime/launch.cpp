@@ -21,7 +21,7 @@ std::atomic<bool> is_forked_child{false};
 #ifndef _WIN32
 // A team that we started would hang the child's own OpenMP code. Any other is left alone, because
 // ending it destroys its threadprivate data. LLVM's runtime restarts itself.
-void end_own_team() {
+void end_started_team() {
 #if defined(_OPENMP) && !defined(KMP_VERSION_MAJOR) && __GNUC__ >= 9
   if (has_openmp_team) has_openmp_team = omp_pause_resource_all(omp_pause_soft) != 0;
 #endif
@@ -34,7 +34,7 @@ void start_afresh() {
 }
 
 // Registered at load time: the host may start the shared runtime, and fork, before our first call.
-[[maybe_unused]] const int fork_hooks = pthread_atfork(end_own_team, nullptr, start_afresh);
+[[maybe_unused]] const int fork_hooks = pthread_atfork(end_started_team, nullptr, start_afresh);
 #endif
 
 }  // namespace

@@ -40,8 +40,8 @@ bool Call::is_empty() const {
 }
 
 bool Call::may_overlap() const {
-  const auto range = [&](const char* data, PixelType own, Index Axis::* stride) {
-    Index low = 0, high = bytes_of(own);
+  const auto range = [&](const char* data, PixelType pixel_type, Index Axis::* stride) {
+    Index low = 0, high = bytes_of(pixel_type);
     for (const Axis& axis : axes)
       (axis.*stride < 0 ? low : high) += (axis.length - 1) * (axis.*stride);
     const auto start = reinterpret_cast<std::uintptr_t>(data);

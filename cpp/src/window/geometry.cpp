@@ -203,15 +203,15 @@ void Geometry::find_runs() {
     }
     return Index(runs.size());
   };
-  const Index own = add_runs([](bool before, bool) { return before; });
+  const Index run_count = add_runs([](bool before, bool) { return before; });
   const Index entered = add_runs([](bool before, bool after) { return after && !before; });
   const Index left = add_runs([](bool before, bool after) { return before && !after; });
-  for (Index i = 1, in_line = 1; i < own; ++i) {
+  for (Index i = 1, in_line = 1; i < run_count; ++i) {
     in_line = runs[std::size_t(i)].line == runs[std::size_t(i - 1)].line ? in_line + 1 : 1;
     window.most_runs_in_line = std::max(window.most_runs_in_line, in_line);
   }
-  window.runs = {runs.data(), own};
-  window.entering = {runs.data() + own, entered - own};
+  window.runs = {runs.data(), run_count};
+  window.entering = {runs.data() + run_count, entered - run_count};
   window.leaving = {runs.data() + entered, left - entered};
 }
 

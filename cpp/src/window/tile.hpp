@@ -38,7 +38,7 @@ struct Tile : Workspace {
   // Copies a padded line, borders filled in, and passes a checkpoint.
   void read(Index line, void* pixels) const;
   // Copies the pixels that the windows of output row `y` belong to.
-  void read_own(Index y, void* pixels) const;
+  void read_centres(Index y, void* pixels) const;
   // Each padded line of a single plane: where it lies if that can be read, and else a copy. A line
   // shorter than a chunk has room for one more.
   const void* const* lines() const;

@@ -25,8 +25,8 @@ void Tile::read(Index line, void* pixels) const {
   source->read(line, static_cast<char*>(pixels));
 }
 
-void Tile::read_own(Index y, void* pixels) const {
-  source->read_own(y, static_cast<char*>(pixels));
+void Tile::read_centres(Index y, void* pixels) const {
+  source->read_centres(y, static_cast<char*>(pixels));
 }
 
 const void* const* Tile::lines() const { return source->lines(); }
@@ -63,12 +63,12 @@ void copy_pixels(PixelType type, const char* from, Index from_stride, char* to, 
 }
 
 TileSource::TileSource(const Geometry& geometry, double cval, const char* const* starts,
-                       const char* own, const Tile& tile)
+                       const char* centres, const Tile& tile)
     : geometry_(geometry),
       tile_(tile),
       cval_(cval),
       starts_(starts),
-      own_(own),
+      centres_(centres),
       left_(tile.first_col - tile.window.left),
       element_stride_(tile.step > 1 ? bytes_of(tile.type) : geometry.col.in_stride) {
   const Axis& across = geometry.col;
@@ -153,8 +153,8 @@ void TileSource::read(Index line, char* pixels) const {
   copy_line(address_of(line), pixels);
 }
 
-void TileSource::read_own(Index y, char* pixels) const {
-  const char* const first = own_ +
+void TileSource::read_centres(Index y, char* pixels) const {
+  const char* const first = centres_ +
                             (tile_.first_plane + y / tile_.rows) * geometry_.plane.in_stride +
                             (tile_.first_row + y % tile_.rows) * geometry_.row.in_stride +
                             tile_.first_col * geometry_.col.in_stride;

@@ -8,13 +8,13 @@ namespace restorex::detail {
 
 class TileSource {
  public:
-  // `starts` has the address of each layer's first pixel, or null for a layer of constants. `own`
-  // is that of the windows' own pixels.
-  TileSource(const Geometry& geometry, double cval, const char* const* starts, const char* own,
+  // `starts` has the address of each layer's first pixel, or null for a layer of constants.
+  // `centres` is that of the windows' own pixels.
+  TileSource(const Geometry& geometry, double cval, const char* const* starts, const char* centres,
              const Tile& tile);
 
   void read(Index line, char* pixels) const;
-  void read_own(Index y, char* pixels) const;
+  void read_centres(Index y, char* pixels) const;
   const void* const* lines() const;
   Span span_of(Index line) const;
 
@@ -29,7 +29,7 @@ class TileSource {
   const Tile& tile_;
   const double cval_;
   const char* const* const starts_;
-  const char* const own_;
+  const char* const centres_;
   const Index left_;  // The array's column of the first padded pixel.
   const Index element_stride_;
   Index before_, inside_, after_;  // Padded columns left of, in and right of the array.

@@ -20,7 +20,7 @@ def localised(xml: bytes, name: str, pages: int) -> tuple[bytes, tuple[int, ...]
         root: Any = document.documentElement
         places: dict[int, tuple[int, ...]] = {}
         for number, pixels in enumerate(_all(root, "Pixels")):
-            planes = _own_planes(pixels, root.getAttribute("UUID"), name, pages)
+            planes = _planes_in_file(pixels, root.getAttribute("UUID"), name, pages)
             if not planes:
                 root.removeChild(pixels.parentNode)
             elif not _shrink(pixels, list(planes.values())):
@@ -61,7 +61,7 @@ def _sizes(pixels: Any) -> dict[str, int]:
     return sizes | {"C": max(1, sizes["C"] // _samples(pixels))}
 
 
-def _own_planes(pixels: Any, uuid: str, name: str, pages: int) -> dict[int, tuple[int, ...]]:
+def _planes_in_file(pixels: Any, uuid: str, name: str, pages: int) -> dict[int, tuple[int, ...]]:
     """Each page's time, depth and channel. Takes out the references to files on the way."""
     order = pixels.getAttribute("DimensionOrder")[:1:-1]
     shape = [_sizes(pixels)[axis] for axis in order]

@@ -59,19 +59,19 @@ void weigh_windows(const double* values, double* results, Index count, const Lin
 void mean_by_blocks(const double* values, double* results, Index count, const LineWindow& window) {
   const Index step = window.step, block = window.side * step;
   for (Index first = 0; first < count; first += block) {
-    const double *const own = values + first, *const next = own + block - step;
+    const double *const current = values + first, *const next = current + block - step;
     double* const sums = results + first;
     const Index wanted = min(block, count - first);
     if (step == 1) {
       double suffix = 0, prefix = 0;
-      for (Index i = block; i-- > 0;) sums[i] = suffix += own[i];
+      for (Index i = block; i-- > 0;) sums[i] = suffix += current[i];
       for (Index i = 1; i < wanted; ++i) sums[i] += prefix += next[i];
       continue;
     }
     double* const prefix = sums + block;
     clear(prefix, step);
     for (Index i = block - step; i >= 0; i -= step)
-      fill(sums + i, step, [=](Index x) { return sums[i + step + x] + own[i + x]; });
+      fill(sums + i, step, [=](Index x) { return sums[i + step + x] + current[i + x]; });
     for (Index i = step; i < wanted; i += step)
       fill(sums + i, step, [=](Index x) { return sums[i + x] + (prefix[x] += next[i + x]); });
   }

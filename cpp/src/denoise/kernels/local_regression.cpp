@@ -32,7 +32,7 @@ void pattern_weights(const Tile& tile, Extent image, double zero_variance) {
       },
       [&](Index y, const double* sums) {
         const double height = inside(tile.first_row + y, tile.window.rows, image.rows);
-        const double* const own = centres[y];
+        const double* const centre_row = centres[y];
         double* const out = output_row<double>(tile, y);
         RESTOREX_INDEPENDENT
         for (Index x = 0; x < cols; ++x) {
@@ -41,7 +41,7 @@ void pattern_weights(const Tile& tile, Extent image, double zero_variance) {
           const double variance = squares - sums[2 * x + 1] * sums[2 * x + 1];
           const bool varies = variance > 64 * epsilon * squares + n * n * zero_variance;
           out[2 * x] = choose(varies, covariance / variance, 0.0);
-          out[2 * x + 1] = own[2 * x + 1];
+          out[2 * x + 1] = centre_row[2 * x + 1];
         }
       });
 }

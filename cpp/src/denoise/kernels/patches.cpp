@@ -45,10 +45,11 @@ void multiply(const float* factors, Index factor_stride, Plane<const float> rows
 void invert(Plane<float> matrix) {
   constexpr Index size = group_size;
   for (Index pivot = 0; pivot < size; ++pivot) {
-    float* const own = matrix[pivot];
-    const float share = 1 / own[pivot];
+    float* const pivot_row = matrix[pivot];
+    const float share = 1 / pivot_row[pivot];
     V kept[size / run];
-    for (Index x = 0; x < size; x += run) store(own + x, kept[x / run] = load(own + x) * share);
+    for (Index x = 0; x < size; x += run)
+      store(pivot_row + x, kept[x / run] = load(pivot_row + x) * share);
     for (Index y = 0; y < size; ++y) {
       if (y == pivot) continue;
       float* const row = matrix[y];
@@ -56,7 +57,7 @@ void invert(Plane<float> matrix) {
       for (Index x = 0; x < size; x += run) store(row + x, load(row + x) - kept[x / run] * factor);
       row[pivot] = -factor * share;
     }
-    own[pivot] = share;
+    pivot_row[pivot] = share;
   }
 }
 
@@ -125,9 +126,9 @@ class Matcher {
   void measure_cells(Index y) const {
     const FloatRows pilot = task_.pilot[0];
     for (Index x = task_.left; x < task_.right + patch_step; x += patch_step) {
-      float own[patch_step * patch_step], *const distances = cell(y, x);
+      float reference[patch_step * patch_step], *const distances = cell(y, x);
       for (Index i = 0; i < patch_step * patch_step; ++i)
-        own[i] = *at(pilot, y + i / patch_step, x + i % patch_step);
+        reference[i] = *at(pilot, y + i / patch_step, x + i % patch_step);
       for (Index i = 0; i < candidates; i += run) {
         const float* const other =
             at(pilot, y + i / search_side - search_radius, x + i % search_side - search_radius);
@@ -136,7 +137,7 @@ class Matcher {
           V in_row{};
           for (Index col = 0; col < patch_step; ++col) {
             const V difference =
-                load(other + row * pilot.stride + col) - own[row * patch_step + col];
+                load(other + row * pilot.stride + col) - reference[row * patch_step + col];
             in_row = in_row + difference * difference;
           }
           sum = sum + in_row;
@@ -226,9 +227,9 @@ class Group {
     for (Index x = 0; x < group_size; x += run) {
       V squares{};
       for (Index i = 0; i < group_size; ++i) {
-        const V share = load(matrix_[i] + x) * kept, own = share - kept / float(group_size);
+        const V share = load(matrix_[i] + x) * kept, centred = share - kept / float(group_size);
         store(matrix_[i] + x, share);
-        squares = squares + own * own;
+        squares = squares + centred * centred;
       }
       store(weights_ + x, squares);
     }

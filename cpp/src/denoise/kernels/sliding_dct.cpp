@@ -25,9 +25,9 @@ class Pass {
   using V = Vec<Real>;
   using Dct = Dct8<Real>;
 
-  Pass(const Workspace& workspace, Index rows, Index width, Noise own = {})
+  Pass(const Workspace& workspace, Index rows, Index width, Noise noise_model = {})
       : workspace_(workspace),
-        noise_(own),
+        noise_(noise_model),
         rows_(rows),
         width_(width),
         columns_(zeros(2 * side)),
@@ -105,14 +105,14 @@ class Pass {
         transform_row(columns[k] + x, v);
         if constexpr (is_wiener) transform_row(columns[side + k] + x, pilot);
         for (int i = 0; i < side; ++i) {
-          V share = zero, variance = one, own_limit = limit;
+          V share = zero, variance = one, scaled_limit = limit;
           if constexpr (is_coloured) {
             variance = of_block * noise.by_frequency[side * k + i];
-            own_limit = limit * variance;
+            scaled_limit = limit * variance;
           }
           if (i > 0 || k > 0) {
             share = is_wiener ? variance / (variance + pilot[i] * pilot[i])
-                              : choose(v[i] * v[i] < own_limit, one, zero);
+                              : choose(v[i] * v[i] < scaled_limit, one, zero);
           }
           passed = passed + (is_wiener ? (one - share) * (one - share) : one - share);
           store(removed[side * k + i] + x, share * v[i]);
@@ -174,7 +174,7 @@ Plane<Real> find_noise(const Tile& tile, Plane<Real> noisy, const Shrinkage& shr
   const Plane<Real> inner{noisy[reach] + reach, noisy.stride};
   for (Index y = 0; y < rows; ++y) {
     fill(first[y], width,
-         [own = inner[y], noise = first[y]](Index x) { return own[x] - noise[x]; });
+         [source = inner[y], noise = first[y]](Index x) { return source[x] - noise[x]; });
   }
   return Pass<Real>(tile, tile.rows, tile.width).noise(inner, &first, threshold);
 }
@@ -196,7 +196,7 @@ void shrink_coloured(const Workspace& workspace, const ColouredShrinkage& task) 
                    (margin + (pilot ? task.row_step / 2 : 0)) % task.row_step, task.row_step);
     for (Index y = 0; y < rows; ++y) {
       fill(cleaned[y], cols,
-           [own = noisy[y], removed = noise[y]](Index x) { return own[x] - removed[x]; });
+           [source = noisy[y], removed = noise[y]](Index x) { return source[x] - removed[x]; });
     }
   };
   const auto pilot =
@@ -220,10 +220,11 @@ void shrink_dct(const Tile& tile, const Shrinkage& shrinkage) {
     }
     const Plane<Real> noise = find_noise(tile, noisy, shrinkage);
     for (Index y = 0; y < tile.rows; ++y) {
-      tile.read_own(y, pixels);
-      write_averages<T, Range::unbounded>(tile, y, [sigma, own = pixels, row = noise[y]](Index x) {
-        return Real(own[x]) - sigma * row[x];
-      });
+      tile.read_centres(y, pixels);
+      write_averages<T, Range::unbounded>(tile, y,
+                                          [sigma, source = pixels, row = noise[y]](Index x) {
+                                            return Real(source[x]) - sigma * row[x];
+                                          });
     }
   });
 }

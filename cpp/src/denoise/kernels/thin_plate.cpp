@@ -37,11 +37,12 @@ void relax_plate(const Workspace& workspace, const PlateStep& step, Index first_
     laplacian(curvature(y - 1), curvature(y), curvature(y + 1), ring[3], cols);
     float* const next = plane_of<float>(step.previous)[y];
     fill(next, cols,
-         [next, own = current[y], bend = ring[3], curve = curvature(y), rate = step.rate,
+         [next, value = current[y], bend = ring[3], curve = curvature(y), rate = step.rate,
           momentum = step.momentum, tension = step.tension,
           is_free = plane_of<std::uint8_t>(step.is_free)[y]](Index x) {
-           const float move = momentum * (own[x] - next[x]) - rate * (bend[x] - tension * curve[x]);
-           return own[x] + float(is_free[x]) * move;
+           const float move =
+               momentum * (value[x] - next[x]) - rate * (bend[x] - tension * curve[x]);
+           return value[x] + float(is_free[x]) * move;
          });
   }
 }

@@ -34,13 +34,13 @@ void weigh(const ImageView& spectrum, const ConstImageView& weights, double* ene
     constexpr Index run = 32;
     for (Index y = 0, count = weights.cols; y < spectrum.rows; ++y) {
       Real* const values = plane_of<Real>(spectrum)[y];
-      const Real* const own = plane_of<Real>(weights)[y];
+      const Real* const weight_row = plane_of<Real>(weights)[y];
       if (energies) {
         double sums[run] = {};
         for (Index first = 0; first < count; first += run) {
           for (Index i = 0, end = min(run, count - first); i < end; ++i) {
             const double re = values[2 * (first + i)], im = values[2 * (first + i) + 1];
-            sums[i] += own[first + i] * (re * re + im * im);
+            sums[i] += weight_row[first + i] * (re * re + im * im);
           }
         }
         energies[y] = 0;
@@ -48,8 +48,8 @@ void weigh(const ImageView& spectrum, const ConstImageView& weights, double* ene
       }
       RESTOREX_INDEPENDENT
       for (Index x = 0; x < count; ++x) {
-        values[2 * x] *= own[x];
-        values[2 * x + 1] *= own[x];
+        values[2 * x] *= weight_row[x];
+        values[2 * x + 1] *= weight_row[x];
       }
     }
   });

@@ -29,11 +29,13 @@ void lucy_update(const ImageView& correction, const ImageView& estimate,
     using Real = decltype(real);
     const Real least = Real(floor);
     for (Index y = 0; y < estimate.rows; ++y) {
-      Real *const row = plane_of<Real>(correction)[y], *const own = plane_of<Real>(estimate)[y];
-      fill(own, estimate.cols, [=, weights = plane_of<Real>(coverage)[y]](Index x) {
-        return own[x] * choose(weights[x] > least, max(row[x], Real{0}) / weights[x], Real{1});
+      Real *const row = plane_of<Real>(correction)[y], *const estimate_row =
+                                                           plane_of<Real>(estimate)[y];
+      fill(estimate_row, estimate.cols, [=, weights = plane_of<Real>(coverage)[y]](Index x) {
+        return estimate_row[x] *
+               choose(weights[x] > least, max(row[x], Real{0}) / weights[x], Real{1});
       });
-      copy(own, row, estimate.cols);
+      copy(estimate_row, row, estimate.cols);
     }
   });
 }

@@ -47,10 +47,10 @@ void tv_divergence(const Gradients& state, Index first_row, const ImageView& out
     for (Index y = first_row; y < first_row + out.rows; ++y) {
       const Index above = (y + state.kept.rows - 1) % state.kept.rows;
       const auto down = plane_of<Real>(state.down), kept = plane_of<Real>(state.kept);
-      const auto at = [own = down[y], upper = down[above], right = plane_of<Real>(state.right)[y],
-                       own_kept = kept[y], upper_kept = kept[above]](Index x, Index left) {
-        return (2 * upper_kept[x] - 1) * upper[x] + (2 * own_kept[left] - 1) * right[left] -
-               (2 * own_kept[x] - 1) * (own[x] + right[x]);
+      const auto at = [lower = down[y], upper = down[above], right = plane_of<Real>(state.right)[y],
+                       lower_kept = kept[y], upper_kept = kept[above]](Index x, Index left) {
+        return (2 * upper_kept[x] - 1) * upper[x] + (2 * lower_kept[left] - 1) * right[left] -
+               (2 * lower_kept[x] - 1) * (lower[x] + right[x]);
       };
       Real* const row = plane_of<Real>(out)[y - first_row];
       row[0] = at(0, out.cols - 1);

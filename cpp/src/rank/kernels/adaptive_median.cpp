@@ -34,10 +34,10 @@ RESTOREX_INLINE bool try_window(const Key* centre, Index stride, Index step, Pat
       [&](int i, V value) { found[i] = value; });
   Mask<Key> remaining{};
   for (int i = 0; i < stack; ++i) {
-    const V low = found[3 * i], high = found[3 * i + 2], own = load(centre + i * stride);
+    const V low = found[3 * i], high = found[3 * i + 2], original = load(centre + i * stride);
     const V median = found[3 * i + 1];
     Mask<Key> fails = (median == low) | (median == high);
-    V result = choose(fails | (own == low) | (own == high), median, own);
+    V result = choose(fails | (original == low) | (original == high), median, original);
     if constexpr (is_float_key<Key>) {
       const Mask<Key> has_nan = high == splat(highest<Key>);
       result = choose(has_nan, high, result);
@@ -162,13 +162,13 @@ class AdaptiveMedian {
       const auto half = static_cast<std::int32_t>(side * side / 2);
       RESTOREX_INDEPENDENT
       for (Index i = 0; i < lanes<Key>; ++i) {
-        const Key low = window.low[i], high = window.high[i], own = centre[i];
+        const Key low = window.low[i], high = window.high[i], original = centre[i];
         const bool has_nan = is_float_key<Key> && high == highest<Key>;
         const bool is_low = window.low_count[i] > half, is_high = window.high_count[i] > half;
         const bool is_open = open[i] != 0, passes = !(is_low | is_high | has_nan);
-        const bool needs_median = is_open & passes & ((own == low) | (own == high));
-        result[i] =
-            choose(is_open, choose(is_high | has_nan, high, choose(is_low, low, own)), result[i]);
+        const bool needs_median = is_open & passes & ((original == low) | (original == high));
+        result[i] = choose(is_open, choose(is_high | has_nan, high, choose(is_low, low, original)),
+                           result[i]);
         median_side[i] = choose(needs_median, std::int16_t(side), median_side[i]);
         open[i] = SignedOfSize<Key>(-(is_open & !passes & !has_nan));
       }

@@ -76,19 +76,19 @@ struct Band {
 // For outputs [first, end): moves their columns down, and finds how many of the band's levels are
 // low. The changes of `AtOnce` steps fit a signed byte, so only their sum is widened.
 template <class Counts, int AtOnce>
-RESTOREX_NOINLINE void slide(Band own, const uint8_t* entering, const uint8_t* leaving, Index side,
-                             Index rank, uint8_t* levels, Index first, Index end) {
+RESTOREX_NOINLINE void slide(Band histograms, const uint8_t* entering, const uint8_t* leaving,
+                             Index side, Index rank, uint8_t* levels, Index first, Index end) {
   Counts counts(rank);
   Index x = first;
   // Two columns still fit an unsigned byte, and share the widening.
   for (; x + 1 < first + side - 1; x += 2)
-    counts.add_unsigned(own.move_down(entering, leaving, x) +
-                        own.move_down(entering, leaving, x + 1));
-  if (x < first + side - 1) counts.add(own.move_down(entering, leaving, x));
+    counts.add_unsigned(histograms.move_down(entering, leaving, x) +
+                        histograms.move_down(entering, leaving, x + 1));
+  if (x < first + side - 1) counts.add(histograms.move_down(entering, leaving, x));
   Bytes passed{};
   const auto change_at = [&](Index at) {
-    const Bytes change = own.move_down(entering, leaving, at + side - 1) - passed;
-    passed = load(own.columns + at * band);
+    const Bytes change = histograms.move_down(entering, leaving, at + side - 1) - passed;
+    passed = load(histograms.columns + at * band);
     return change;
   };
   for (x = first; x < end; x += AtOnce) {
@@ -202,13 +202,14 @@ class Search {
   }
 
   void count_outputs(int number, Index y, Index first, Index end) {
-    const Band own = bands_[number];
+    const Band histograms = bands_[number];
     work_ += end - first + window_.cols / 2;
     const Index layers = window_.layers, last_column = end + window_.cols - 1,
                 padded_end = round_up(last_column, chunk);
     for (Index x = first; x < padded_end; x += chunk) {
-      if (own.row_of[x / chunk] != max<Index>(y - 1, 0)) bring_to(own, x, max<Index>(y - 1, 0));
-      own.row_of[x / chunk] = y;
+      if (histograms.row_of[x / chunk] != max<Index>(y - 1, 0))
+        bring_to(histograms, x, max<Index>(y - 1, 0));
+      histograms.row_of[x / chunk] = y;
     }
     // The first row's columns are complete, so there a line both enters and leaves.
     const Index leaving = max<Index>(y - 1, 0) * layers,
@@ -217,11 +218,11 @@ class Search {
       const uint8_t *const added = pixels_[entering + layer], *const removed =
                                                                   pixels_[leaving + layer];
       for (Index x = layer == 0 ? last_column : first; x < padded_end; ++x)
-        own.move_down(added, removed, x);
+        histograms.move_down(added, removed, x);
     }
     uint8_t *const low = rows_[0], *const high = rows_[1], *const levels = rows_[2];
-    slide_for(window_)(own, pixels_[entering], pixels_[leaving], window_.cols, rank_, levels, first,
-                       end);
+    slide_for(window_)(histograms, pixels_[entering], pixels_[leaving], window_.cols, rank_, levels,
+                       first, end);
     for (Index x = first; x < end; x += chunk) {
       const auto below = load<chunk>(levels + x), level = below + uint8_t(number * band);
       const auto least = load<chunk>(low + x), most = load<chunk>(high + x);
@@ -231,24 +232,24 @@ class Search {
   }
 
   // Moves a chunk's columns to a row, or counts them afresh if that is less work.
-  RESTOREX_NOINLINE void bring_to(Band own, Index first, Index y) const {
-    const Index from = own.row_of[first / chunk] * window_.layers, to = y * window_.layers,
+  RESTOREX_NOINLINE void bring_to(Band histograms, Index first, Index y) const {
+    const Index from = histograms.row_of[first / chunk] * window_.layers, to = y * window_.layers,
                 lines = window_.lines;
     if (2 * (to - from) >= lines) {
       for (Index x = first; x < first + chunk; x += 4) {
         Bytes columns[4] = {};
         for (Index line = to; line < to + lines; ++line) {
           for (int i = 0; i < 4; ++i)
-            columns[i] = columns[i] + load(own.steps + pixels_[line][x + i]);
+            columns[i] = columns[i] + load(histograms.steps + pixels_[line][x + i]);
         }
-        for (int i = 0; i < 4; ++i) store(own.columns + (x + i) * band, columns[i]);
+        for (int i = 0; i < 4; ++i) store(histograms.columns + (x + i) * band, columns[i]);
       }
       return;
     }
     for (Index line = min(from, to); line < max(from, to); ++line) {
       const uint8_t *upper = pixels_[line], *lower = pixels_[line + lines];
       if (to < from) exchange(upper, lower);
-      for (Index x = first; x < first + chunk; ++x) own.move_down(lower, upper, x);
+      for (Index x = first; x < first + chunk; ++x) histograms.move_down(lower, upper, x);
     }
   }
 
@@ -316,8 +317,8 @@ void select_by_bands(const Block<uint8_t>& block, const Selection& selection,
     for (int i = 0; i < selection.count; ++i) {
       select_in_channel(apart, selection.ranks[i], found);
       for (Index y = 0; y < block.rows; ++y) {
-        uint8_t *const row = results[i][y] + channel, *const own = found[y];
-        for (Index x = 0; x < cols; ++x) row[x * step] = own[x];
+        uint8_t *const row = results[i][y] + channel, *const histograms = found[y];
+        for (Index x = 0; x < cols; ++x) row[x * step] = histograms[x];
       }
     }
   }

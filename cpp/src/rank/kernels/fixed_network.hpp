@@ -65,12 +65,12 @@ struct Step {
 };
 
 template <Step::Kind kind, class V, class Read>
-RESTOREX_INLINE void run_step(V* values, int own, int a, int b, Read& read) {
-  if constexpr (kind == Step::read) values[own] = read(a, b);
-  if constexpr (kind == Step::least) values[own] = min(values[a], values[b]);
-  if constexpr (kind == Step::greatest) values[own] = max(values[a], values[b]);
+RESTOREX_INLINE void run_step(V* values, int target, int a, int b, Read& read) {
+  if constexpr (kind == Step::read) values[target] = read(a, b);
+  if constexpr (kind == Step::least) values[target] = min(values[a], values[b]);
+  if constexpr (kind == Step::greatest) values[target] = max(values[a], values[b]);
   if constexpr (kind == Step::other)
-    values[own] = max_given_min(values[a], values[b], values[own - 1]);
+    values[target] = max_given_min(values[a], values[b], values[target - 1]);
 }
 
 template <class Recipe>

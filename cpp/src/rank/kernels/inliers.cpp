@@ -15,13 +15,13 @@ void keep_inliers(const Tile& tile, Tolerance tolerance) {
     };
     const Wide above = limit(tolerance.above), below = limit(tolerance.below);
     const Index width = tile.width;
-    T* const own = new_row<T>(tile, width);
+    T* const centres = new_row<T>(tile, width);
     for (Index y = 0; y < tile.planes * tile.rows; ++y) {
-      tile.read_own(y, own);
+      tile.read_centres(y, centres);
       T* const out = reinterpret_cast<T*>(tile.out_row(y));
       RESTOREX_INDEPENDENT
       for (Index x = 0; x < width; ++x) {
-        const T value = own[x], median = out[x];
+        const T value = centres[x], median = out[x];
         const Wide excess = Wide(value) - Wide(median);
         out[x] = ((excess > above) | (-excess > below)) ? median : value;
       }

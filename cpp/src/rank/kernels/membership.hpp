@@ -142,29 +142,28 @@ class RunMembership {
   }
 
  private:
-  static RESTOREX_NOINLINE void look_up_ranges(const RunMembership& own, Index number) {
-    own.top_of_[number] = own.top_;
-    const Coord* const cols = own.col_at_ + number * group;
-    for (Index sheet = 0; sheet < own.sheets_; ++sheet) {
-      const Coord *const starts = own.tables_ + 2 * sheet * own.table_size_, *const lengths =
-                                                                                 starts +
-                                                                                 own.table_size_;
-      Coord *const ends = own.ranges_ + (number * own.sheets_ + sheet) * 2 * group, *const limits =
-                                                                                        ends +
-                                                                                        group;
+  static RESTOREX_NOINLINE void look_up_ranges(const RunMembership& self, Index number) {
+    self.top_of_[number] = self.top_;
+    const Coord* const cols = self.col_at_ + number * group;
+    for (Index sheet = 0; sheet < self.sheets_; ++sheet) {
+      const Coord *const starts = self.tables_ + 2 * sheet * self.table_size_, *const lengths =
+                                                                                   starts +
+                                                                                   self.table_size_;
+      Coord *const ends = self.ranges_ + (number * self.sheets_ + sheet) * 2 * group,
+                   *const limits = ends + group;
       if constexpr (sizeof(Coord) == 1) {
-        if (own.has_byte_lines_) {
-          const Coord* const lines = reinterpret_cast<const Coord*>(own.line_at_) + number * group;
+        if (self.has_byte_lines_) {
+          const Coord* const lines = reinterpret_cast<const Coord*>(self.line_at_) + number * group;
           for (Index i = 0; i < group; i += lanes<Coord>) {
-            const Vec<Coord> line = load(lines + i) - Coord(own.top_);
-            store(ends + i, load(cols + i) - look_up_bytes(starts, own.lines_, line));
-            store(limits + i, look_up_bytes(lengths, own.lines_, line) + top_bit<Coord>);
+            const Vec<Coord> line = load(lines + i) - Coord(self.top_);
+            store(ends + i, load(cols + i) - look_up_bytes(starts, self.lines_, line));
+            store(limits + i, look_up_bytes(lengths, self.lines_, line) + top_bit<Coord>);
           }
           continue;
         }
       }
-      const std::int32_t* const lines = own.line_at_ + number * group;
-      for (Index i = 0, top = own.top_, last = own.lines_; i < group; ++i) {
+      const std::int32_t* const lines = self.line_at_ + number * group;
+      for (Index i = 0, top = self.top_, last = self.lines_; i < group; ++i) {
         const std::size_t line = min(std::size_t(lines[i] - top), std::size_t(last));
         ends[i] = Coord(cols[i] - starts[line]);
         limits[i] = lengths[line] ^ top_bit<Coord>;

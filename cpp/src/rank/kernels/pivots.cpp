@@ -178,10 +178,10 @@ class Columns {
     const Membership membership = membership_;
     Vec<Coord> left{};
     for (Index x = 0; x < cols; ++x, left = left + Coord{1}) {
-      const Members<group> own = membership.of(pivot[x], left);
+      const Members<group> in_window = membership.of(pivot[x], left);
       for (int i = 0; i < words; ++i) {
-        members[x].words[i] = own.words[i];
-        counts[i * stride + x] = count_bits(own.words[i]);
+        members[x].words[i] = in_window.words[i];
+        counts[i * stride + x] = count_bits(in_window.words[i]);
       }
     }
 

@@ -57,13 +57,13 @@ void sort_short(const Workspace& workspace, Digits<Key> digits, Index count, uin
   }
   const auto scatter = [&](int pass, auto index_at, auto* sorted) {
     counts_to_starts(starts[pass], bins);
-    const uint16_t* const own = digit[pass];
+    const uint16_t* const pass_digits = digit[pass];
     uint32_t* const next = starts[pass];
     const Index end = count;
     RESTOREX_UNROLL_8
     for (Index i = 0; i < end; ++i) {
       const auto index = uint16_t(index_at(i));
-      sorted[next[own[index]]++] = index;
+      sorted[next[pass_digits[index]]++] = index;
     }
   };
   const auto in_order = [](Index i) { return i; };

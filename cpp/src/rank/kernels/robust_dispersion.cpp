@@ -23,8 +23,8 @@ void robust_dispersion(const Tile& tile, const Selection& quartiles, double gamm
                return choose(from == to, from, from + fraction * (to - from));
              });
       }
-      fill(rows[0], tile.width, [=, own = block.centres()[y]](Index x) {
-        const double value = pixel_of<T>(own[x]);
+      fill(rows[0], tile.width, [=, centre_row = block.centres()[y]](Index x) {
+        const double value = pixel_of<T>(centre_row[x]);
         return pull(value, value - rows[2][x], rows[3][x] - rows[1][x], noise[x], gamma);
       });
       write_averages<T, Range::unbounded>(tile, y, [row = rows[0]](Index x) { return row[x]; });

@@ -66,9 +66,11 @@ class Strip {
       for (Index top = y; top < min(y + 4, block_.rows); top += 2) {
         add_rows<rows_shared, 2>(shared, top == y ? pairs_[y / 2] : pair_from(y + Side),
                                  halves_[0]);
-        for (Index own = top; own < min(top + 2, block_.rows); ++own) {
-          if (own + 8 < block_.rows) RESTOREX_PREFETCH(result[own + 8] + x + lanes<Key> - 1);
-          add_rows<Side - 1, 1>(halves_[0], rows_[own == top ? top : top + Side], result[own] + x);
+        for (Index output_row = top; output_row < min(top + 2, block_.rows); ++output_row) {
+          if (output_row + 8 < block_.rows)
+            RESTOREX_PREFETCH(result[output_row + 8] + x + lanes<Key> - 1);
+          add_rows<Side - 1, 1>(halves_[0], rows_[output_row == top ? top : top + Side],
+                                result[output_row] + x);
         }
       }
     }

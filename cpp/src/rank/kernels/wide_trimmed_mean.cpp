@@ -58,16 +58,16 @@ struct Limb {
 };
 
 // The sum of the limb over those of the places [first, end) that window (y, x) holds.
-int64_t sum_between(const Trimming& own, const Limb& limb, Index y, Index x, Index first,
+int64_t sum_between(const Trimming& trimming, const Limb& limb, Index y, Index x, Index first,
                     Index end) {
-  const Window& window = own.tile.window;
+  const Window& window = trimming.tile.window;
   const auto top = int32_t(y * window.layers), left = int32_t(x);
   const auto lines = std::uint32_t(window.lines), cols = std::uint32_t(window.cols);
   int64_t sum = 0;
   const auto add = [&](auto holds) {
     for (Index place = first; place < end; ++place) {
-      const auto line = std::uint32_t(own.line_at[place] - top),
-                 col = std::uint32_t(own.col_at[place] - left);
+      const auto line = std::uint32_t(trimming.line_at[place] - top),
+                 col = std::uint32_t(trimming.col_at[place] - left);
       sum +=
           limb.by_place[place] & -int32_t{holds((line < lines) & (col < cols), line * cols + col)};
     }
@@ -83,16 +83,18 @@ int64_t sum_between(const Trimming& own, const Limb& limb, Index y, Index x, Ind
 }
 
 // Each output column's sum over the window's pixels that come before `ends`, row after row.
-void advance(const Trimming& own, const Limb& limb, Plane<int32_t> ends, Index y, int64_t* sums) {
-  const SortedTile& tile = own.tile;
+void advance(const Trimming& trimming, const Limb& limb, Plane<int32_t> ends, Index y,
+             int64_t* sums) {
+  const SortedTile& tile = trimming.tile;
   const auto add_runs = [&](Runs runs, auto with_sign) {
     for (const Run& run : runs) {
       const Index first = ((y - 1) * tile.window.layers + run.line) * tile.padded_cols + run.col;
       for (Index pixel = first; pixel < first + run.length; ++pixel) {
-        fill(
-            sums, tile.cols,
-            [=, end = ends[y - 1], places = own.place_of + pixel, values = limb.by_pixel + pixel](
-                Index x) { return sums[x] + with_sign(values[x] & -int32_t{places[x] < end[x]}); });
+        fill(sums, tile.cols,
+             [=, end = ends[y - 1], places = trimming.place_of + pixel,
+              values = limb.by_pixel + pixel](Index x) {
+               return sums[x] + with_sign(values[x] & -int32_t{places[x] < end[x]});
+             });
       }
     }
   };
@@ -102,55 +104,60 @@ void advance(const Trimming& own, const Limb& limb, Plane<int32_t> ends, Index y
   }
   for (Index x = 0; x < tile.cols; ++x) {
     const int32_t from = y > 0 ? ends[y - 1][x] : 0, to = ends[y][x];
-    const int64_t passed = sum_between(own, limb, y, x, min(from, to), max(from, to));
+    const int64_t passed = sum_between(trimming, limb, y, x, min(from, to), max(from, to));
     sums[x] += to > from ? passed : -passed;
   }
 }
 
 // Adds the share of one limb to each mean.
-void add_limb(const Trimming& own, int index) {
-  const SortedTile& tile = own.tile;
+void add_limb(const Trimming& trimming, int index) {
+  const SortedTile& tile = trimming.tile;
   const Scope scope(tile);
   const Limb limb{new_row<int32_t>(tile, tile.size), new_row<int32_t>(tile, tile.size)};
   int32_t used = 0;
   for (Index place = 0; place < tile.size; ++place) {
-    used |= limb.by_place[place] = Digits(own.value_at[place]).limb(index);
+    used |= limb.by_place[place] = Digits(trimming.value_at[place]).limb(index);
   }
   if (used == 0) return;
-  fill(limb.by_pixel, tile.size, [&](Index pixel) { return limb.by_place[own.place_of[pixel]]; });
+  fill(limb.by_pixel, tile.size,
+       [&](Index pixel) { return limb.by_place[trimming.place_of[pixel]]; });
   const Plane<int64_t> below = new_plane<int64_t>(tile, 2, tile.cols);
   clear(below.data, 2 * below.stride);
   const int exponent = index * limb_bits - bit_bias;
   const double scale = ::ldexp(1.0, exponent / 2), rest = ::ldexp(1.0, exponent - exponent / 2);
   for (Index y = 0; y < tile.rows; ++y) {
     tile.checkpoint();
-    advance(own, limb, own.low, y, below[0]);
-    advance(own, limb, own.high, y, below[1]);
+    advance(trimming, limb, trimming.low, y, below[0]);
+    advance(trimming, limb, trimming.high, y, below[1]);
     for (Index x = 0; x < tile.cols; ++x) {
-      const int32_t count = own.counts[y][x * own.count_step], d = dropped(own.d, count);
-      const int64_t first = limb.by_place[own.low[y][x]], last = limb.by_place[own.high[y][x]];
+      const int32_t count = trimming.counts[y][x * trimming.count_step],
+                    d = dropped(trimming.d, count);
+      const int64_t first = limb.by_place[trimming.low[y][x]],
+                    last = limb.by_place[trimming.high[y][x]];
       const int64_t twice_sum = 2 * (below[1][x] - below[0][x] + last) - d % 2 * (first + last);
-      own.means[y][x * own.step] += double(twice_sum) / (2 * double(count - d)) * scale * rest;
+      trimming.means[y][x * trimming.step] +=
+          double(twice_sum) / (2 * double(count - d)) * scale * rest;
     }
   }
 }
 
-void channel_means(const Trimming& own) {
-  const SortedTile& tile = own.tile;
+void channel_means(const Trimming& trimming) {
+  const SortedTile& tile = trimming.tile;
   int first_bit = highest<int>, last_bit = 0;
   for (Index place = 0; place < tile.size; ++place) {
-    const Digits digits(own.value_at[place]);
+    const Digits digits(trimming.value_at[place]);
     if (digits.mantissa == 0) continue;
     first_bit =
         min(first_bit, digits.position + count_bits(~digits.mantissa & (digits.mantissa - 1)));
     last_bit = max(last_bit, digits.position + 52);
   }
   for (int index = first_bit / limb_bits; index <= last_bit / limb_bits; ++index)
-    add_limb(own, index);
+    add_limb(trimming, index);
   for (Index y = 0; y < tile.rows; ++y) {
     for (Index x = 0; x < tile.cols; ++x) {
-      double& mean = own.means[y][x * own.step];
-      mean = between(mean, own.value_at[own.low[y][x]], own.value_at[own.high[y][x]]);
+      double& mean = trimming.means[y][x * trimming.step];
+      mean = between(mean, trimming.value_at[trimming.low[y][x]],
+                     trimming.value_at[trimming.high[y][x]]);
     }
   }
 }

@@ -56,10 +56,10 @@ void adjust_by_moments(const Tile& tile, Adjust adjust) {
       },
       [&](Index y, const double* sums) {
         const double* const moments = is_shifted ? sums + stride : sums;
-        fill(results, tile.width, [=, own = centres[y]](Index x) {
+        fill(results, tile.width, [=, centre_row = centres[y]](Index x) {
           const double n = omits ? moments[2 * stride + x] : all,
                        share = omits ? 1 / n : share_of_all;
-          const double pixel = own[x], sum = moments[x], squares = moments[stride + x];
+          const double pixel = centre_row[x], sum = moments[x], squares = moments[stride + x];
           const double deviation = (n * (is_shifted ? pixel - sums[x] : pixel) - sum) * share;
           return adjust(pixel, Spread{deviation, (n * squares - sum * sum) * (share * share)}, x);
         });

@@ -69,8 +69,9 @@ struct UnboundedSum {
   static constexpr bool can_overlap = false;
   static RESTOREX_INLINE void combine(Vec<double>* a, const Vec<double>* b) {
     const Vec<double> exponent = max(a[1], b[1]);
-    const auto factor = [exponent](Vec<double> own) {
-      return power_of_two<Vec<double>, Vec<std::uint64_t>>(max(own - exponent, splat(-1023.0)));
+    const auto factor = [exponent](Vec<double> part_exponent) {
+      return power_of_two<Vec<double>, Vec<std::uint64_t>>(
+          max(part_exponent - exponent, splat(-1023.0)));
     };
     a[0] = a[0] * factor(a[1]) + b[0] * factor(b[1]);
     a[1] = exponent;
@@ -114,9 +115,9 @@ void lift_row(Mean mean, const T* pixels, Index count, Real* values, Index strid
 template <class Mean, class Real>
 void finish_row(Mean mean, const Real* sums, Index stride, Real* means, Index count) {
   fill(means, count, [=](Index x) {
-    Real own[Mean::count];
-    for (int i = 0; i < Mean::count; ++i) own[i] = sums[i * stride + x];
-    return mean.finish(own);
+    Real window_sums[Mean::count];
+    for (int i = 0; i < Mean::count; ++i) window_sums[i] = sums[i * stride + x];
+    return mean.finish(window_sums);
   });
 }
 
@@ -125,9 +126,9 @@ void finish_row(Mean mean, const Real* sums, Index stride, Real* means, Index co
 template <class Mean, class T>
 void snap_row(const T* centres, double tolerance, double* means, Index count) {
   fill(means, count, [=](Index x) {
-    const double own = centres[x];
-    const bool is_same = magnitude(means[x] - own) <= tolerance * Mean::drift(own) * own;
-    return choose(is_same & (own < infinity), own, means[x]);
+    const double centre = centres[x];
+    const bool is_same = magnitude(means[x] - centre) <= tolerance * Mean::drift(centre) * centre;
+    return choose(is_same & (centre < infinity), centre, means[x]);
   });
 }
 
@@ -136,8 +137,8 @@ template <class Mean, class T>
 void omit_row(const T* pixels, Index count, double* values, Index stride) {
   for (int i = 0; i < Mean::count; ++i) {
     fill(values + i * stride, count,
-         [=, own = values + i * stride, neutral = Mean::neutral[i]](Index x) {
-           return choose(pixels[x] == pixels[x], own[x], neutral);
+         [=, terms_row = values + i * stride, neutral = Mean::neutral[i]](Index x) {
+           return choose(pixels[x] == pixels[x], terms_row[x], neutral);
          });
   }
   if constexpr (Mean::count == 1) {

@@ -83,10 +83,10 @@ class Reducer {
   template <int Count>
   static void combine_terms(const Reduction& reduction, char* result, const char* const* terms,
                             int count, Index width) {
-    const char* own_terms[Count + 1];
+    const char* local_terms[Count + 1];
     if constexpr (Count > 0) {
-      copy(terms, own_terms, count = Count);
-      terms = own_terms;
+      copy(terms, local_terms, count = Count);
+      terms = local_terms;
     }
     const Index group_stride = reduction.strip_stride;
     const Index part_stride = reduction.strips / parts * group_stride;
@@ -137,7 +137,7 @@ class Centres {
   explicit Centres(const Tile& tile) : tile_(tile), row_(new_row<T>(tile, tile.width)) {}
 
   const T* operator[](Index y) const {
-    tile_.read_own(y, row_);
+    tile_.read_centres(y, row_);
     return row_;
   }
 

@@ -77,9 +77,9 @@ class Power:
             np.minimum(lines // 3, len(typical) - 1), np.minimum(rows // 3, typical.shape[1] - 1)
         ]
         u, v = self.grid.u[0, rows], lines.astype(float)
-        is_own_mirror = (lines == 0) | (2 * lines == self.grid.shape[1])
+        is_self_conjugate = (lines == 0) | (2 * lines == self.grid.shape[1])
         keep = (strengths > least_prominence * level) & (np.hypot(u, v) >= _FEWEST_CYCLES)
-        keep &= ~is_own_mirror | (2 * rows <= self.grid.shape[0])
+        keep &= ~is_self_conjugate | (2 * rows <= self.grid.shape[0])
         order = np.flatnonzero(keep)[np.argsort(-strengths[keep], kind="stable")][
             : 30 * _MOST_CANDIDATES
         ]
