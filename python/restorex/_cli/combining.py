@@ -14,7 +14,7 @@ from .._common.types import Array, Progress
 from .._windows.combining import METHODS
 from ..io import _files, _formats
 from ..io._picture import Page, Picture
-from . import batch, nodata, options
+from . import batch, options
 from .page_groups import stack_shape
 
 
@@ -92,9 +92,8 @@ def _from_stack(path: Path, arguments: argparse.Namespace) -> tuple[Picture, lis
 
 
 def _with_gaps_as_nan(page: Page) -> Array:
-    if not nodata.declared(page):
-        return page.colours
-    return np.where(is_nodata(page.colours, page.nodata), np.float32(np.nan), page.colours)
+    gaps = is_nodata(page.colours, page.nodata)
+    return np.where(gaps, np.float32(np.nan), page.colours) if gaps.any() else page.colours
 
 
 def _as_page(first: Page, colours: Array, keeps_type: bool) -> Page:

@@ -10,13 +10,14 @@ import numpy as np
 import restorex as rx
 
 from .._common import dtypes
+from .._common.nodata import is_nodata
 from .._common.types import Array
 from ..io._picture import Page
 
 
 def declared(page: Page) -> dict[str, Any]:
     """As an argument, if any pixel has it."""
-    has_gaps = page.nodata is not None and _gaps(page.colours, page.nodata).any()
+    has_gaps = page.nodata is not None and is_nodata(page.colours, page.nodata).any()
     return {"nodata": page.nodata} if has_gaps else {}
 
 
@@ -24,16 +25,12 @@ def declared_in(pages: list[Page]) -> dict[str, Any]:
     return next(filter(None, map(declared, pages)), {})
 
 
-def _gaps(image: Array, nodata: float) -> Array:
-    return np.asarray(np.isnan(image) if np.isnan(nodata) else image == nodata)
-
-
 def leaving_out(function: Callable[..., Any], image: Array, **arguments: Any) -> Array:
     """Gives ``nodata=`` to any function, in the best way that it has."""
     takes = inspect.signature(function).parameters
     if "nodata" in takes or "nodata" not in arguments:
         return np.asarray(function(image, **arguments))
-    gaps = _gaps(image, arguments.pop("nodata"))
+    gaps = is_nodata(image, arguments.pop("nodata"))
     dtype = np.dtype(arguments.get("dtype", image.dtype))
     values = np.where(gaps, np.nan, image)
     if "dtype" in arguments:
@@ -62,7 +59,7 @@ def put_back(before: Page, after: Page) -> Page:
     if (nodata := before.nodata) is None:
         return after
     page = replace(after, pixels=after.pixels.copy())
-    colours, gaps = page.colours, _gaps(before.colours, nodata)
+    colours, gaps = page.colours, is_nodata(before.colours, nodata)
     is_float = colours.dtype.kind == "f"
     limits: Any = np.finfo(colours.dtype) if is_float else np.iinfo(colours.dtype)
     is_held = float(limits.min) <= nodata <= float(limits.max) and (is_float or nodata % 1 == 0)

@@ -78,10 +78,8 @@ def measure(scales: list[Blocks]) -> Measurement:
         colour,
         *_irregularity(scales[0]),
     )
-    floor = constant(min(map(noise_floor, band_powers(scales[0].coefficients[0]))))
-    texture = replace(found, curve=floor, confidence=0.0)
     if found.peak > _HIGHEST_PEAK:
-        return texture
+        return replace(found, curve=_floor(scales[0]), confidence=0.0)
     if max(tilt, 1.1 / max(tilt, 1e-9)) * max(np.median(fine.spreads), 1) < _WHITE_TILT:
         white = _along_scan_lines(found, scales[0])
         if white.tilt * _WHITE_TILT > 1:
@@ -102,7 +100,12 @@ def measure(scales: list[Blocks]) -> Measurement:
     middle_power = float(flattest.powers[0, 0, 2:5].mean())
     if max(middle_power, variance) < math.sqrt(_WHITE_TILT) * min(middle_power, variance):
         return replace(found, curve=constant(variance), confidence=1.0, asymmetry=0.0)
-    return replace(texture, confidence=found.confidence)
+    return replace(found, curve=_floor(scales[0]))
+
+
+def _floor(blocks: Blocks) -> Curve:
+    """The white noise that could lie beneath a texture."""
+    return constant(min(map(noise_floor, band_powers(blocks.coefficients[0]))))
 
 
 def _along_scan_lines(white: Measurement, blocks: Blocks) -> Measurement:

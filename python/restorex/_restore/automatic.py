@@ -14,6 +14,7 @@ from .._common.lazy import is_lazy, map_parts
 from .._common.lazy.planes import refuse_immediate
 from .._common.nodata import checked_nodata
 from .._common.plane_call import threads_to_use
+from .._common.progress import part_of
 from .._common.types import Array, Axes, Progress
 from .._deblur.blurs.conversion import as_blur
 from .._deblur.blurs.models import Psf
@@ -23,7 +24,7 @@ from . import loop
 from .deblurring import plan_deblurring
 from .diagnosis import Diagnosis, RestoreInfo
 from .lazy import restore_lazily
-from .loop import Settings, part_of
+from .loop import Settings
 from .sampling import examined, some_frames
 from .steps import FUNCTIONS, Step
 from .summary import summarise
@@ -65,6 +66,11 @@ def diagnose(
     -------
     Diagnosis
         One for all channels and frames.
+
+    See Also
+    --------
+    restore : Removes the faults that are proved.
+    estimate_noise : Measures the noise alone, in more detail.
 
     Examples
     --------
@@ -155,6 +161,11 @@ def restore(
     -------
     ndarray, or (ndarray, RestoreInfo)
         Of the image's shape.
+
+    See Also
+    --------
+    diagnose : Tells what is wrong, and changes nothing.
+    denoise : Removes noise without asking for proof.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._common import dtypes
+from .._common.progress import part_of
 from .._common.types import Array, Progress, Shape
 from .._repair.fault import Fault, Frames, Observation
 from .._repair.registry import FAULTS
@@ -76,10 +77,6 @@ def run(images: Array, shape: Shape, settings: Settings, report: Progress) -> Ou
                 )
         report((done + 1) / len(searches))
     return outcome
-
-
-def part_of(report: Progress, start: float, end: float) -> Progress:
-    return lambda fraction: report(min(start + fraction * (end - start), end))
 
 
 def _record(outcome: Outcome, fault: Fault, seen: Observation, settings: Settings) -> Step | None:

@@ -39,8 +39,7 @@ def find_crests(context: Context) -> Crests:
     for band in bands(context.plane.shape):
         excess = np.abs(context.values[band] - context.background[band])
         noise = context.noise[band.start // CELL_SIDE : -(-band.stop // CELL_SIDE)]
-        limits = (_CREST_HEIGHT * noise).repeat(CELL_SIDE, axis=1).repeat(CELL_SIDE, axis=0)
-        limits = limits[: len(excess), : excess.shape[1]]
+        limits = context.per_pixel(_CREST_HEIGHT * noise)[: len(excess)]
         found.append(np.flatnonzero(excess > limits) + band.start * excess.shape[1])
     flat = np.concatenate(found)
     rows, cols = np.divmod(flat[:: 1 + len(flat) // _MOST_CRESTS], context.plane.shape[1])
