@@ -48,6 +48,11 @@ def estimate_noise(
     -------
     NoiseProfile
 
+    See Also
+    --------
+    denoise : Takes the profile.
+    estimate_noise_sigma : Gives one number, for white noise.
+
     References
     ----------
     Lebrun, Colom and Morel, "The Noise Clinic", Image Processing On Line 5, 2015.

@@ -72,6 +72,11 @@ def estimate_noise_sigma(
     float or ndarray
         The root mean square over the planes that show noise, or with ``per_plane`` an array.
 
+    See Also
+    --------
+    estimate_noise : For noise that depends on brightness or is correlated.
+    fit_noise : Tells which distribution the noise follows.
+
     Examples
     --------
     >>> noise = np.random.default_rng(0).normal(100, 5, (256, 256))

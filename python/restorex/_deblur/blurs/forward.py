@@ -39,6 +39,10 @@ def psf_to_otf(psf: Psf, shape: Sequence[int], *, centered: bool = True) -> Arra
     ndarray
         H, as complex128.
 
+    See Also
+    --------
+    blur : Applies it to an image.
+
     Examples
     --------
     >>> abs(rx.psf_to_otf([[0.5, 0.5]], (1, 4))).round(2)
@@ -84,6 +88,11 @@ def blur(
     -------
     ndarray
         Of the image's shape.
+
+    See Also
+    --------
+    psf_to_otf : Gives the blur's gain at each frequency.
+    wiener_filter : Undoes it.
 
     References
     ----------

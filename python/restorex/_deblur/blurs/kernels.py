@@ -31,6 +31,11 @@ def gaussian_psf(size: Size, sigma: float | Sequence[float]) -> Array:
     ndarray
         A kernel that sums to 1, with three axes if ``size`` or ``sigma`` has three entries.
 
+    See Also
+    --------
+    disk_psf : For a lens that is out of focus.
+    optical_psf : For a microscope.
+
     Examples
     --------
     >>> rx.gaussian_psf((1, 3), 1).round(3)
@@ -83,6 +88,10 @@ def disk_psf(radius: float) -> Array:
     ndarray
         A square kernel of odd side that sums to 1.
 
+    See Also
+    --------
+    gaussian_psf : For a soft blur without a rim.
+
     Examples
     --------
     >>> rx.disk_psf(1).round(2)
@@ -131,6 +140,10 @@ def motion_psf(length: float, angle: float) -> Array:
     -------
     ndarray
         The smallest kernel of odd sides that holds the path. It sums to 1.
+
+    See Also
+    --------
+    estimate_psf : Finds a camera's shake from the photograph.
 
     Examples
     --------

@@ -51,6 +51,11 @@ def estimate_psf_from_impulse(
     ndarray
         A kernel, of the picture's shape unless ``background`` is given.
 
+    See Also
+    --------
+    optical_psf : Computes a microscope's PSF instead.
+    estimate_psf_from_pair : For a patch whose sharp version is known.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.6.
@@ -119,6 +124,10 @@ def estimate_psf_from_pair(blurred: ArrayLike, sharp: ArrayLike, size: Size) -> 
     -------
     ndarray
         The kernel. A difference in exposure shows as its sum.
+
+    See Also
+    --------
+    estimate_psf : Needs no sharp version.
 
     References
     ----------

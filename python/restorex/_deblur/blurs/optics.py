@@ -46,6 +46,11 @@ def optical_psf(
     ndarray
         A kernel that sums to 1.
 
+    See Also
+    --------
+    estimate_psf_from_impulse : Measures the PSF from a bead, with its aberrations.
+    richardson_lucy : Undoes it.
+
     References
     ----------
     Born and Wolf, Principles of Optics, 7th edition, section 8.8.

@@ -108,6 +108,11 @@ def tv_deconvolution(
     -------
     ndarray, or (ndarray, DeconvolutionInfo)
 
+    See Also
+    --------
+    wiener_filter : Faster, with softer edges.
+    richardson_lucy : Keeps the flux of stars and beads.
+
     References
     ----------
     Almeida and Figueiredo, "Deconvolving images with unknown boundaries using the alternating

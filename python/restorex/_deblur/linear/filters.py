@@ -121,6 +121,11 @@ def wiener_filter(
     info : DeconvolutionInfo
         Only with ``return_info``.
 
+    See Also
+    --------
+    constrained_least_squares_filter : Has one number to adjust.
+    tv_deconvolution : Slower, with sharper edges.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.8.
@@ -215,6 +220,10 @@ def inverse_filter(
         Of the image's shape.
     info : DeconvolutionInfo
         Only with ``return_info``.
+
+    See Also
+    --------
+    wiener_filter : For images with noise.
 
     References
     ----------
@@ -314,6 +323,11 @@ def geometric_mean_deconvolution(
     info : DeconvolutionInfo
         Only with ``return_info``.
 
+    See Also
+    --------
+    inverse_filter : The case ``alpha=1``.
+    wiener_filter : The case ``alpha=0``.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.10.
@@ -403,6 +417,11 @@ def constrained_least_squares_filter(
         Of the image's shape.
     info : DeconvolutionInfo
         Only with ``return_info``.
+
+    See Also
+    --------
+    wiener_filter : Weighs each frequency by the image's own spectrum.
+    tv_deconvolution : Slower, with sharper edges.
 
     References
     ----------

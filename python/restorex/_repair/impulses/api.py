@@ -90,6 +90,11 @@ def remove_impulse_noise(
     ndarray
         Of the image's shape; with ``return_info``, ``(image, ImpulseNoiseInfo)``.
 
+    See Also
+    --------
+    remove_outliers : For bad pixels of any value.
+    adaptive_median_filter : The textbook's filter for salt and pepper.
+
     Examples
     --------
     >>> image = np.full((64, 64), 90, np.uint8)

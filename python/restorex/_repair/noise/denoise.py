@@ -122,6 +122,11 @@ def denoise(
     -------
     ndarray, or (ndarray, DenoiseInfo)
 
+    See Also
+    --------
+    estimate_noise : Measures a profile that can serve other frames.
+    restore : Also removes bad pixels, stripes and interference.
+
     References
     ----------
     Facciolo, Pierazzo and Morel, "Conservative scale recomposition for multiscale denoising", 2017.

@@ -102,6 +102,10 @@ def remove_gaussian_noise(
     ndarray
         Of the image's shape and dtype; with ``return_info``, ``(image, GaussianNoiseInfo)``.
 
+    See Also
+    --------
+    denoise : For photon noise, camera noise and stacks.
+
     References
     ----------
     For the first pass, Yu and Sapiro, "DCT image denoising: a simple and effective image denoising

@@ -127,6 +127,11 @@ def remove_outliers(
     ndarray, or (ndarray, OutlierInfo)
         Of the image's shape.
 
+    See Also
+    --------
+    remove_impulse_noise : For pixels that are stuck at black or white.
+    combine : Drops cosmic rays by comparing several frames.
+
     Examples
     --------
     >>> rx.remove_outliers([[5, 6, 90, 7, 4]], (1, 3), threshold=20)

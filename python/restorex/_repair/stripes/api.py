@@ -93,6 +93,10 @@ def remove_stripes(
     ndarray
         Of the image's dtype by default; with ``return_info``, ``(image, StripeInfo)``.
 
+    See Also
+    --------
+    remove_periodic_noise : For a pattern that repeats.
+
     References
     ----------
     Vo, Atwood and Drakopoulos, "Superior techniques for eliminating ring artifacts in X-ray

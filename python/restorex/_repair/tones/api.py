@@ -62,6 +62,11 @@ def find_periodic_noise(
     list of Peak
         Empty for an image without interference.
 
+    See Also
+    --------
+    remove_periodic_noise : Removes what this finds.
+    spectrum : Shows the peaks in a picture.
+
     Examples
     --------
     >>> image = rx.PeriodicNoise(frequencies=[(9.3, -20.6)], amplitude=5).sample((64, 64))
@@ -123,6 +128,12 @@ def remove_periodic_noise(
     -------
     ndarray
         Of floats by default; with ``return_info``, ``(image, PeriodicNoiseInfo)``.
+
+    See Also
+    --------
+    find_periodic_noise : Lists the peaks without removing them.
+    notch_reject_filter : Removes frequencies that you name.
+    remove_stripes : For rows or columns that do not repeat.
 
     Examples
     --------
