@@ -1,7 +1,5 @@
 """`denoise`."""
 
-import sys
-
 import dask.array as da
 import numpy as np
 import pytest
@@ -256,16 +254,15 @@ def test_progress_rises_to_one_and_can_stop_the_work(rng, quality):
         rx.denoise(stack[0], quality=quality, progress=lambda _: 1 / 0)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="sends itself a signal")
 def test_ctrl_c_stops_it_within_one_plane():
     # The progress is recorded by a built-in, in which Python itself would not look for signals.
     code = """
-        import os, signal, threading, time
+        import signal, threading, time
         image, seen = np.random.default_rng(0).random((2000, 2000), "f4"), []
         def interrupt():
             while not seen:
                 time.sleep(0.01)
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Thread(target=interrupt, daemon=True).start()
         try:

@@ -1,6 +1,8 @@
 """Damaged and oversized files, and batches that are cut short."""
 
+import errno
 import os
+import signal
 import struct
 import subprocess
 import sys
@@ -16,7 +18,7 @@ import restorex as rx
 from restorex._cli.main import main
 from support import assert_same, each, random_image, run_python
 
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and signals")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on resources")
 MEDIAN = ["filter", "median", "--size", "3"]
 
 
@@ -130,14 +132,48 @@ def test_a_failed_write_names_the_output(name, rng, capsys):
     assert os.listdir() == ["in.png"]
 
 
-@linux_only
-def test_termination_leaves_no_temporary(rng):
+def test_a_full_disk_spares_the_old_output(rng, capsys, monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    rx.io.imwrite("in.png", random_image(rng, (8, 9), "u1"))
+    Path("out.png").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    assert main([*MEDIAN, "in.png", "-o", "out.png", "--overwrite"]) == 1
+    assert "cannot write out.png" in capsys.readouterr().err
+    assert Path("out.png").read_text() == "old"
+    assert sorted(os.listdir()) == ["in.png", "out.png"]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks a file that is open")
+def test_an_output_that_is_held_open_is_spared(rng, capsys):
+    rx.io.imwrite("in.png", random_image(rng, (8, 9), "u1"))
+    Path("out.png").write_text("old")
+    with open("out.png") as held:
+        assert main([*MEDIAN, "in.png", "-o", "out.png", "--overwrite"]) == 1
+        assert held.read() == "old"
+    assert "cannot write out.png" in capsys.readouterr().err
+    assert sorted(os.listdir()) == ["in.png", "out.png"]
+
+
+@each("suffix", ["png", "tif", "npy", "fits", "jpg"])
+def test_no_input_stays_open(rng, suffix):
+    # Windows would refuse to replace it.
+    name = f"in.{suffix}"
+    rx.io.imwrite(name, random_image(rng, (8, 9), "u1"))
+    before = rx.io.imread(name)
+    assert main([*MEDIAN, name, "-o", name, "--overwrite"]) == 0
+    assert rx.io.imread(name).std() < before.std()
+
+
+@each("name", ["SIGTERM", "SIGBREAK" if sys.platform == "win32" else "SIGHUP"])
+def test_termination_leaves_no_temporary(rng, name):
     rx.io.imwrite("in.npy", random_image(rng, (8, 9), "u1"))
     code = (
         "import os, signal, sys; from restorex._cli.main import main;"
-        "os.fsync = lambda _: signal.raise_signal(signal.SIGTERM); sys.exit(main())"
+        f"os.fsync = lambda _: signal.raise_signal(signal.{name}); sys.exit(main())"
     )
     command = [sys.executable, "-c", code, *MEDIAN, "in.npy", "-o", "out.npy"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stderr) == (143, "restorex: terminated\n")
+    assert (done.returncode, done.stderr) == (128 + getattr(signal, name), "restorex: terminated\n")
     assert os.listdir() == ["in.npy"]

@@ -11,7 +11,7 @@ import pytest
 import restorex as rx
 from support import ROOT, WINDOW_FILTERS, assert_same, each, random_image, run_python
 
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's interfaces")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 BUILD = rx.build_info()
 LOWER_SETS = BUILD.simd_built[: BUILD.simd_built.index(BUILD.simd)]
 
@@ -69,11 +69,11 @@ def test_default_thread_count():
     assert run_python("print(rx.get_num_threads())", OMP_NUM_THREADS="1") == "1"
 
 
-@linux_only
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS has no affinity")
 def test_affinity_caps_the_default():
     code = """
-        import os
-        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        import psutil
+        psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:1])
         print(rx.get_num_threads())
     """
     assert run_python(code, OMP_NUM_THREADS="64") == "1"
@@ -89,7 +89,7 @@ def test_python_threads_agree_with_serial_calls(rng):
         assert_same(list(pool.map(work, images)), list(map(work, images)))
 
 
-@linux_only
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
 def test_forked_child_finishes():
     code = """
         import os, signal
@@ -105,7 +105,6 @@ def test_forked_child_finishes():
     assert run_python(code) == "0 True"
 
 
-@linux_only
 @each(
     "call",
     [
@@ -117,11 +116,11 @@ def test_forked_child_finishes():
 def test_ctrl_c_stops_a_long_call(call):
     # Uninterrupted, each call would outlast run_python's patience or fill the last row.
     code = f"""
-        import os, signal, threading
+        import signal, threading
         image = np.broadcast_to(np.random.default_rng(0).random(4000) + 1, (20000, 4000))
         out = np.zeros(image.shape)
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         try:
             {call}
         except KeyboardInterrupt:

@@ -19,7 +19,9 @@ def unwinding_on_termination() -> Iterator[None]:
         raise Terminated(number)
 
     is_main = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [
+        getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+    ]
     numbers = [
         number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL
     ]
