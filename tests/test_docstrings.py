@@ -45,3 +45,21 @@ def test_each_parameter_and_the_result_are_described(function):
 def test_a_paper_that_is_named_has_a_reference(function):
     names_a_paper = re.search(r"et al\.|\b(19|20)\d\d\)", function.__doc__.split("Examples")[0])
     assert "References" in sections(function) or not names_a_paper
+
+
+@each("function", FUNCTIONS)
+def test_each_name_under_see_also_exists(function):
+    """An entry is ``name : why``, with the name as it is written after ``rx.``."""
+    for entry in re.findall(r"^\S.*", sections(function).get("See Also", ""), re.M):
+        names, _, reason = entry.partition(" : ")
+        assert reason, entry
+        for name in names.split(", "):
+            module, _, member = name.rpartition(".")
+            owner = getattr(rx, module) if module else rx
+            assert member in owner.__all__, entry
+            assert getattr(owner, member) is not function, entry
+
+
+@each("function", FUNCTIONS)
+def test_each_function_has_an_example(function):
+    assert ">>> " in sections(function).get("Examples", "")

@@ -32,6 +32,11 @@ def mse(reference: ArrayLike, image: ArrayLike) -> float:
     float
         In the images' units squared.
 
+    See Also
+    --------
+    rmse : The error in the images' own units.
+    psnr : The error in dB, relative to the range of the data.
+
     Examples
     --------
     >>> rx.mse(np.uint8([[0, 0]]), np.uint8([[0, 20]]))
@@ -55,6 +60,16 @@ def rmse(reference: ArrayLike, image: ArrayLike) -> float:
     -------
     float
         In the images' units.
+
+    See Also
+    --------
+    psnr : Can be compared between images of different ranges.
+    ssim : Compares local structure instead of single pixels.
+
+    Examples
+    --------
+    >>> rx.rmse([[0, 0]], [[1, 7]])
+    5.0
     """
     return math.sqrt(mse(reference, image))
 
@@ -72,6 +87,16 @@ def snr(reference: ArrayLike, image: ArrayLike) -> float:
     -------
     float
         In dB; infinite for equal images.
+
+    See Also
+    --------
+    psnr : Relates the error to the range of the data, as most papers do.
+    estimate_noise_sigma : Measures noise when there is no reference image.
+
+    Examples
+    --------
+    >>> rx.snr([[10, 10]], [[9, 11]])
+    20.0
     """
     expected = real_array(reference, "reference")
     error = mse(expected, image)
@@ -93,6 +118,11 @@ def psnr(reference: ArrayLike, image: ArrayLike, *, data_range: float | None = N
     -------
     float
         In dB; infinite for equal images.
+
+    See Also
+    --------
+    ssim : Compares local structure instead of single pixels.
+    snr : Relates the error to the signal's power, so it needs no range.
 
     Examples
     --------
@@ -130,6 +160,11 @@ def ssim(
     -------
     float
         The mean over all planes: 1 for equal images, and NaN if a pixel is not finite.
+
+    See Also
+    --------
+    psnr : Measures the error pixel by pixel, at any image size.
+    rmse : The error in the images' own units.
 
     References
     ----------
@@ -223,6 +258,11 @@ def to_uint8(image: ArrayLike, *, method: Literal["clip", "truncate", "stretch"]
     -------
     ndarray
         A new uint8 array of the image's shape.
+
+    See Also
+    --------
+    io.imwrite : Can write 16 bits or floats without this conversion.
+    spectrum : Gives floats that are best shown with ``method="stretch"``.
 
     Examples
     --------

@@ -37,6 +37,16 @@ def build_info() -> BuildInfo:
     -------
     BuildInfo
         The version, compiler, threading, instruction set and FFT in use.
+
+    See Also
+    --------
+    get_num_threads : Gives the number of threads in use.
+    get_cmake_dir : For linking to this build from C++.
+
+    Examples
+    --------
+    >>> rx.build_info().version == rx.__version__
+    True
     """
     version, compiler, openmp, vector_extensions, simd, built = _core.build_info()
     return BuildInfo(
@@ -58,6 +68,18 @@ def set_num_threads(n: int | None) -> None:
     ----------
     n : int or None
         None goes back to ``OMP_NUM_THREADS``, or all CPUs.
+
+    See Also
+    --------
+    get_num_threads : Gives the count that is in effect.
+    build_info : Says whether the threads are OpenMP's.
+
+    Examples
+    --------
+    >>> rx.set_num_threads(1)
+    >>> rx.get_num_threads()
+    1
+    >>> rx.set_num_threads(None)
     """
     _core.set_num_threads(checks.thread_count(n))
 
@@ -69,6 +91,16 @@ def get_num_threads() -> int:
     -------
     int
         Capped by the CPU affinity and the container's quota.
+
+    See Also
+    --------
+    set_num_threads : Changes the default.
+    build_info : Says whether the threads are OpenMP's.
+
+    Examples
+    --------
+    >>> rx.get_num_threads() >= 1
+    True
     """
     return _core.get_num_threads()
 
@@ -80,6 +112,15 @@ def get_include() -> str:
     -------
     str
         The folder in which ``#include <restorex/restorex.hpp>`` finds them.
+
+    See Also
+    --------
+    get_cmake_dir : For CMake projects, which then get the headers and the library together.
+    build_info : Names the compiler that built the library.
+
+    Examples
+    --------
+    >>> flag = f"-I{rx.get_include()}"
     """
     return str(Path(_core.__file__).parent / "include")
 
@@ -91,5 +132,14 @@ def get_cmake_dir() -> str:
     -------
     str
         The value of ``restorex_DIR`` with which ``find_package(restorex)`` succeeds.
+
+    See Also
+    --------
+    get_include : Gives the headers alone, for other build systems.
+    build_info : Names the compiler that built the library, and says whether it needs OpenMP.
+
+    Examples
+    --------
+    >>> command = ["cmake", "-B", "build", f"-Drestorex_DIR={rx.get_cmake_dir()}"]
     """
     return str(Path(_core.__file__).parent / "lib" / "cmake" / "restorex")

@@ -99,6 +99,11 @@ def median_filter(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    median_filter : The native filter, with ``channel_axis``, ``nan_policy`` and lazy Dask results.
+    ndimage.percentile_filter : For a rank other than the middle one.
+
     Examples
     --------
     >>> rx.ndimage.median_filter([1, 9, 2, 3], 3)
@@ -136,6 +141,11 @@ def rank_filter(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    rank_filter : The native filter, with ``channel_axis``, ``nan_policy`` and lazy Dask results.
+    ndimage.percentile_filter : Takes the rank as a percentage.
+
     Examples
     --------
     >>> rx.ndimage.rank_filter([1, 9, 2, 3], -1, 3)
@@ -172,6 +182,12 @@ def percentile_filter(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    percentile_filter : The native filter, with ``channel_axis``, ``nan_policy`` and lazy Dask
+        results.
+    ndimage.rank_filter : Takes the rank as an index.
+
     Examples
     --------
     >>> rx.ndimage.percentile_filter([1, 9, 2, 3], 50, 3)
@@ -204,6 +220,11 @@ def minimum_filter(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    minimum_filter : The native filter, with ``channel_axis``, ``nan_policy`` and lazy Dask results.
+    ndimage.minimum_filter1d : For one axis.
 
     Examples
     --------
@@ -238,6 +259,11 @@ def minimum_filter1d(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    minimum_filter : The native filter; give it one axis in ``axes``.
+    ndimage.minimum_filter : For several axes, or a footprint.
 
     Examples
     --------
@@ -274,6 +300,11 @@ def maximum_filter(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    maximum_filter : The native filter, with ``channel_axis``, ``nan_policy`` and lazy Dask results.
+    ndimage.maximum_filter1d : For one axis.
+
     Examples
     --------
     >>> rx.ndimage.maximum_filter([1, 9, 2, 3], 3)
@@ -307,6 +338,11 @@ def maximum_filter1d(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    maximum_filter : The native filter; give it one axis in ``axes``.
+    ndimage.maximum_filter : For several axes, or a footprint.
 
     Examples
     --------
@@ -347,6 +383,11 @@ def uniform_filter(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    arithmetic_mean_filter : The native filter, which rounds once and is faster.
+    ndimage.gaussian_filter : Smooths equally in all directions.
+
     Examples
     --------
     >>> rx.ndimage.uniform_filter([1, 9, 2, 3])
@@ -382,6 +423,11 @@ def uniform_filter1d(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    arithmetic_mean_filter : The native filter, which rounds; give it one axis in ``axes``.
+    ndimage.uniform_filter : For several axes.
 
     Examples
     --------

@@ -36,6 +36,11 @@ def medfilt(volume: ArrayLike, kernel_size: ArrayLike | None = None) -> Array:
     ndarray
         Of the volume's shape and dtype.
 
+    See Also
+    --------
+    median_filter : The native filter, which also takes even sides, footprints and other borders.
+    ndimage.median_filter : Has SciPy's arguments for footprints and borders.
+
     Examples
     --------
     >>> rx.signal.medfilt([1, 9, 2, 3])
@@ -59,6 +64,11 @@ def medfilt2d(input: ArrayLike, kernel_size: ArrayLike | None = 3) -> Array:
     -------
     ndarray
         Of the input's shape and dtype.
+
+    See Also
+    --------
+    median_filter : The native filter, which also takes even sides, footprints and other borders.
+    signal.medfilt : For any number of axes.
 
     Examples
     --------
@@ -93,6 +103,11 @@ def wiener(im: ArrayLike, mysize: ArrayLike | None = None, noise: ArrayLike | No
     -------
     ndarray
         Of the input's shape, in float64 or complex128 unless its type is wider.
+
+    See Also
+    --------
+    adaptive_local_filter : The native filter, which keeps the type and reflects at the edge.
+    wiener_filter : For undoing a blur.
 
     Examples
     --------

@@ -40,6 +40,11 @@ def spectrum(
     ndarray
         Of the image's shape, with frequency ``(u, v)`` at ``(rows // 2 + u, cols // 2 + v)``.
 
+    See Also
+    --------
+    find_periodic_noise : Lists the peaks automatically.
+    notch_reject_filter : Removes the peaks that you pick.
+
     Examples
     --------
     >>> np.expm1(rx.spectrum([[5.0, 3, 1, 3]]))
@@ -90,6 +95,12 @@ def frequency_filter(
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
 
+    See Also
+    --------
+    lowpass_filter : Builds the usual masks from a radius.
+    spectrum : Shows the frequencies in the layout of a centred mask.
+    blur : Takes a kernel instead of a mask.
+
     Examples
     --------
     >>> waves = np.array([[5.0, 3, 1, 3]])
@@ -121,7 +132,7 @@ def lowpass_filter(
 ) -> Array:
     """Smooths by keeping only the low frequencies.
 
-    Those pass whose distance ``D`` from zero is within ``radius``.
+    A frequency passes if its distance ``D`` from zero is within ``radius``.
 
     Parameters
     ----------
@@ -133,8 +144,8 @@ def lowpass_filter(
         ``"ideal"`` passes ``D <= radius``, and rings. ``"butterworth"`` is
         ``1 / (1 + (D / radius)^(2 order))``, and ``"gaussian"`` is ``exp(-D² / (2 radius²))``.
     boundary
-        What lies beyond the edges: the opposite side (``"wrap"``), or up to twice the image's
-        size ``"zero"`` or the mirror image (``"reflect"``).
+        ``"wrap"`` treats the image as periodic. ``"zero"`` and ``"reflect"`` pad it to twice its
+        size, with zeros or with its mirror image.
     channel_axis, axes, dtype, threads
         As in `wiener_filter`.
 
@@ -142,6 +153,11 @@ def lowpass_filter(
     -------
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
+
+    See Also
+    --------
+    gaussian_filter : Takes a width in pixels, and keeps the image's type.
+    highpass_filter : Keeps what this filter removes.
 
     References
     ----------
@@ -171,9 +187,9 @@ def highpass_filter(
     dtype: DTypeLike | None = None,
     threads: int | None = None,
 ) -> Array:
-    """Keeps fine detail and removes shading, so the result's mean is 0.
+    """Keeps fine detail and removes shading.
 
-    It is the image less what `lowpass_filter` keeps.
+    It is the image minus what `lowpass_filter` keeps. With ``boundary="wrap"``, its mean is 0.
 
     Parameters
     ----------
@@ -184,6 +200,11 @@ def highpass_filter(
     -------
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
+
+    See Also
+    --------
+    lowpass_filter : Keeps what this filter removes.
+    ndimage.white_tophat : Removes a background without dark halos around bright objects.
 
     References
     ----------
@@ -233,6 +254,11 @@ def band_reject_filter(
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
 
+    See Also
+    --------
+    notch_reject_filter : Removes less of the scene if the ripples have few directions.
+    remove_periodic_noise : Finds the frequencies automatically.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.4.
@@ -275,6 +301,11 @@ def band_pass_filter(
     -------
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
+
+    See Also
+    --------
+    band_reject_filter : Removes the ring instead.
+    notch_pass_filter : Keeps single frequencies.
 
     References
     ----------
@@ -325,6 +356,11 @@ def notch_reject_filter(
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
 
+    See Also
+    --------
+    remove_periodic_noise : Finds the frequencies automatically.
+    optimum_notch_filter : For interference whose strength varies across the image.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.4.
@@ -367,6 +403,11 @@ def notch_pass_filter(
     -------
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
+
+    See Also
+    --------
+    notch_reject_filter : Removes these frequencies instead.
+    find_periodic_noise : Finds the centres.
 
     References
     ----------

@@ -52,6 +52,11 @@ def optimum_notch_filter(
     ndarray
         Of the image's shape, in floats unless ``dtype`` is the image's own.
 
+    See Also
+    --------
+    notch_reject_filter : For interference of constant strength.
+    remove_periodic_noise : Finds the frequencies automatically.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.4.

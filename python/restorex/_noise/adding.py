@@ -82,6 +82,11 @@ def add_noise(
     ndarray
         Of the image's shape and dtype. Integers are rounded and saturated; floats are not clipped.
 
+    See Also
+    --------
+    blur : Simulates a blur; apply it before the noise.
+    fit_noise : Finds the model that matches a real image's noise.
+
     Examples
     --------
     >>> rx.add_noise(np.uint8([[0, 250]]), rx.GaussianNoise(sigma=0, mean=10))

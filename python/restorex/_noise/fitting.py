@@ -60,6 +60,11 @@ def fit_noise(samples: ArrayLike, *, nodata: float | None = None) -> list[NoiseF
     list of NoiseFit
         One for each model, or a single one for constant samples.
 
+    See Also
+    --------
+    find_flat_region : Finds a region to take the samples from.
+    estimate_noise : Measures a camera's noise from the whole image, for `denoise`.
+
     Examples
     --------
     >>> best = rx.fit_noise(50 + rx.ExponentialNoise(a=0.1).sample(4000, rng=0))[0]

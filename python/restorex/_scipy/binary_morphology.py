@@ -142,6 +142,11 @@ def binary_erosion(
     ndarray
         Booleans of the input's shape, or ``output``.
 
+    See Also
+    --------
+    minimum_filter : The native filter, which erodes booleans and gives lazy Dask results.
+    ndimage.binary_opening : Removes small objects without shrinking the others.
+
     Examples
     --------
     >>> rx.ndimage.binary_erosion([0, 1, 1, 1, 0, 1, 0, 0]).astype(int)
@@ -175,6 +180,11 @@ def binary_dilation(
     -------
     ndarray
         Booleans of the input's shape, or ``output``.
+
+    See Also
+    --------
+    maximum_filter : The native filter, which dilates booleans and gives lazy Dask results.
+    ndimage.binary_closing : Fills small holes without growing the objects.
 
     Examples
     --------
@@ -210,6 +220,11 @@ def binary_opening(
     ndarray
         Booleans of the input's shape, or ``output``.
 
+    See Also
+    --------
+    median_filter : A native filter that removes small objects and small holes together.
+    ndimage.binary_closing : Fills small holes instead.
+
     Examples
     --------
     >>> rx.ndimage.binary_opening([0, 1, 1, 1, 0, 1, 0, 0]).astype(int)
@@ -243,6 +258,11 @@ def binary_closing(
     -------
     ndarray
         Booleans of the input's shape, or ``output``.
+
+    See Also
+    --------
+    median_filter : A native filter that removes small objects and small holes together.
+    ndimage.binary_opening : Removes small objects instead.
 
     Examples
     --------

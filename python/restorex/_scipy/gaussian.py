@@ -60,6 +60,11 @@ def gaussian_filter(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    gaussian_filter : The native filter, which rounds once and is faster, but has no derivatives.
+    ndimage.gaussian_filter1d : For one axis.
+
     Examples
     --------
     >>> rx.ndimage.gaussian_filter([0, 0, 100, 0, 0], 1)
@@ -105,6 +110,11 @@ def gaussian_filter1d(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    gaussian_filter : The native filter, which rounds; give it one axis in ``axes``.
+    ndimage.gaussian_filter : For several axes.
 
     Examples
     --------

@@ -90,6 +90,11 @@ def adaptive_median_filter(
     ndarray
         Of the image's shape and dtype.
 
+    See Also
+    --------
+    remove_impulse_noise : Gives a better result on dense impulses, but takes longer.
+    median_filter : For sparse specks of any value.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.3.
@@ -166,6 +171,12 @@ def adaptive_local_filter(
     -------
     ndarray, or (ndarray, AdaptiveLocalInfo)
         Of the image's shape, and of its dtype unless ``dtype`` is given.
+
+    See Also
+    --------
+    denoise : Gives a better result, and also removes the noise along edges.
+    signal.wiener : The same filter with SciPy's arguments and noise estimate.
+    wiener_filter : For undoing a blur.
 
     References
     ----------
@@ -255,6 +266,11 @@ def adaptive_dispersion_filter(
     -------
     ndarray, or (ndarray, AdaptiveDispersionInfo)
         Of the image's shape, and of its dtype unless ``dtype`` is given.
+
+    See Also
+    --------
+    adaptive_local_filter : Compares variances and caps their ratio, so it cannot overshoot.
+    find_flat_region : Finds the region in which the noise is measured.
 
     Examples
     --------

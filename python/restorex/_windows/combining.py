@@ -33,7 +33,7 @@ def combine(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Array:
-    """Makes one frame from many aligned ones, with less noise and without what few of them show.
+    """Combines aligned frames into one, which reduces noise and can reject transient outliers.
 
     NaN is left out, and a pixel that has nothing else is NaN.
 
@@ -60,6 +60,11 @@ def combine(
     -------
     ndarray
         Of the stack's shape without ``axis``.
+
+    See Also
+    --------
+    denoise : With three axes, keeps every frame and allows for motion.
+    median_filter : With ``axes=0``, gives a running median through the frames.
 
     Examples
     --------

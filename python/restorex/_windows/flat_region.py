@@ -50,6 +50,11 @@ def find_flat_region(
     tuple of int
         The bounds. For a batch, one region serves all planes.
 
+    See Also
+    --------
+    fit_noise : Identifies the distribution of the noise in the region.
+    estimate_noise_sigma : Measures white noise without needing a region.
+
     Examples
     --------
     >>> image = np.random.default_rng(0).normal(0, 9, (40, 40))

@@ -25,6 +25,11 @@ def disk(radius: int, dtype: DTypeLike = np.uint8) -> Array:
     ndarray
         Ones and zeros, with sides of ``2 * radius + 1``. It equals ``skimage.morphology.disk``.
 
+    See Also
+    --------
+    ball : The footprint for volumes.
+    disk_psf : A normalised disk, for modelling defocus.
+
     Examples
     --------
     >>> rx.disk(1)
@@ -50,6 +55,11 @@ def ball(radius: int, dtype: DTypeLike = np.uint8) -> Array:
     -------
     ndarray
         Ones and zeros, with sides of ``2 * radius + 1``. It equals ``skimage.morphology.ball``.
+
+    See Also
+    --------
+    disk : The footprint for images.
+    median_filter : Describes how a ``footprint`` is used.
 
     Examples
     --------

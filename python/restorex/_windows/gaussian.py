@@ -48,6 +48,12 @@ def gaussian_filter(
     ndarray
         Of the image's shape, and of its dtype unless ``dtype`` is given.
 
+    See Also
+    --------
+    denoise : Removes noise without blurring edges.
+    ndimage.gaussian_filter : Has SciPy's arguments, including derivatives.
+    blur : For any other kernel.
+
     Examples
     --------
     >>> rx.gaussian_filter(np.uint8([0, 0, 100, 0, 0]), 1)

@@ -43,6 +43,12 @@ def arithmetic_mean_filter(
     ndarray
         Of the image's shape, and of its dtype unless ``dtype`` is given.
 
+    See Also
+    --------
+    gaussian_filter : Smooths equally in all directions.
+    alpha_trimmed_mean_filter : For noise that includes impulses.
+    adaptive_local_filter : Smooths less at edges.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.3.
@@ -89,6 +95,11 @@ def geometric_mean_filter(
     ndarray
         Of the image's shape, and of its dtype unless ``dtype`` is given.
 
+    See Also
+    --------
+    arithmetic_mean_filter : For images that hold zeros or negative values.
+    denoise : Measures how the noise grows with brightness, and keeps edges.
+
     References
     ----------
     Gonzalez and Woods, Digital Image Processing, 3rd edition, section 5.3.
@@ -134,6 +145,11 @@ def harmonic_mean_filter(
     -------
     ndarray
         Of the image's shape, and of its dtype unless ``dtype`` is given.
+
+    See Also
+    --------
+    contraharmonic_mean_filter : Has an adjustable strength, and can remove pepper instead.
+    median_filter : Removes salt and pepper together.
 
     References
     ----------
@@ -185,6 +201,11 @@ def contraharmonic_mean_filter(
     -------
     ndarray
         Of the image's shape, and of its dtype unless ``dtype`` is given.
+
+    See Also
+    --------
+    adaptive_median_filter : Removes salt and pepper together.
+    remove_impulse_noise : Changes only the impulses.
 
     References
     ----------

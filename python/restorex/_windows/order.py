@@ -26,7 +26,7 @@ def median_filter(
 ) -> Array:
     """Removes specks and keeps edges, by taking the middle value of each window.
 
-    That is sorted value ``n // 2`` of ``n`` pixels.
+    The result is the value at index ``n // 2`` of the window's ``n`` sorted pixels.
 
     Parameters
     ----------
@@ -40,14 +40,14 @@ def median_filter(
     origin : int or tuple of int
         Shifts the window towards lower indices, as in SciPy.
     nan_policy : {"propagate", "omit"}
-        A NaN makes NaN the outputs whose window holds it; ``"omit"`` gives ``np.nanmedian`` of
+        By default, a window that contains a NaN gives NaN. ``"omit"`` gives ``np.nanmedian`` of
         each window, which is the mean of the middle two where the count is even.
     mode : {"reflect", "mirror", "nearest", "wrap", "constant"}, or one for each axis
         What lies beyond the edge, named as in SciPy. ``np.pad``'s "reflect" is ``"mirror"``.
     cval : float
         The value beyond the edge for ``mode="constant"``.
     channel_axis : int, optional
-        An axis whose entries are filtered apart, such as that of the colours.
+        An axis whose entries are filtered separately, such as that of the colours.
     axes : int or tuple of int, optional
         The axes that the window spans. Every other axis is a batch.
     out : ndarray, optional
@@ -59,6 +59,12 @@ def median_filter(
     -------
     ndarray
         Of the image's shape and dtype.
+
+    See Also
+    --------
+    remove_outliers : Replaces only the pixels that stand out.
+    adaptive_median_filter : For dense salt and pepper.
+    percentile_filter : For a rank other than the middle one.
 
     Examples
     --------
@@ -97,6 +103,12 @@ def minimum_filter(
     -------
     ndarray
         Of the image's shape and dtype.
+
+    See Also
+    --------
+    maximum_filter : Removes dark specks instead.
+    percentile_filter : A low percentile is less sensitive to noise.
+    ndimage.grey_opening : Removes bright specks without shrinking larger objects.
 
     References
     ----------
@@ -139,6 +151,12 @@ def maximum_filter(
     -------
     ndarray
         Of the image's shape and dtype.
+
+    See Also
+    --------
+    minimum_filter : Removes bright specks instead.
+    percentile_filter : A high percentile is less sensitive to noise.
+    ndimage.grey_closing : Removes dark specks without growing bright objects.
 
     References
     ----------
@@ -188,6 +206,11 @@ def rank_filter(
     ndarray
         Of the image's shape and dtype.
 
+    See Also
+    --------
+    percentile_filter : Takes the rank as a percentage, so it suits any window size.
+    median_filter : For the middle rank.
+
     Examples
     --------
     >>> rx.rank_filter([[1, 9, 2, 3]], -1, (1, 3))
@@ -235,6 +258,11 @@ def percentile_filter(
     ndarray
         Of the image's shape and dtype.
 
+    See Also
+    --------
+    rank_filter : Takes the rank as an index.
+    ndimage.white_tophat : Estimates a background and subtracts it.
+
     Examples
     --------
     >>> rx.percentile_filter([[1, 9, 2, 3]], 50, (1, 3))
@@ -276,6 +304,11 @@ def midpoint_filter(
     -------
     ndarray
         Of the image's shape, and of its dtype unless ``dtype`` is given.
+
+    See Also
+    --------
+    arithmetic_mean_filter : For Gaussian noise.
+    alpha_trimmed_mean_filter : For noise with outliers, which would spoil a midpoint.
 
     References
     ----------
@@ -326,6 +359,11 @@ def alpha_trimmed_mean_filter(
     -------
     ndarray
         Of the image's shape, and of its dtype unless ``dtype`` is given.
+
+    See Also
+    --------
+    median_filter : For impulses alone.
+    restore : Removes the impulses and then the noise, with less blur.
 
     References
     ----------

@@ -60,6 +60,21 @@ def imread(
     ------
     ValueError
         If the file is damaged, of another format, or has over ``max_pixels`` pixels.
+
+    See Also
+    --------
+    io.imwrite : Writes the result, and can keep this file's metadata.
+    to_uint8 : Converts a deep image for display.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rx.io.imwrite(f"{folder}/stack.tif", np.zeros((5, 20, 30), np.uint16))
+    ...     stack = rx.io.imread(f"{folder}/stack.tif")
+    ...     first = rx.io.imread(f"{folder}/stack.tif", page=0)
+    >>> stack.shape, first.shape
+    ((5, 20, 30), (20, 30))
     """
     limit = checks.integer("max_pixels", max_pixels, 1)
     picture = _files.read(path, limit, "raw" if raw else "shown")
@@ -109,6 +124,19 @@ def imwrite(
     ValueError
         If the format cannot hold the image's depth, channels or pages, if the shape is not that of
         ``like``, or if replacing ``like`` itself would lose some of its metadata.
+
+    See Also
+    --------
+    io.imread : With ``raw=True``, gives the stored values that ``like`` expects.
+    to_uint8 : Converts a float result for an 8-bit format.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rx.io.imwrite(f"{folder}/deep.png", np.uint16([[0, 40000]]))
+    ...     rx.io.imread(f"{folder}/deep.png")
+    array([[    0, 40000]], dtype=uint16)
     """
     is_ragged = isinstance(image, list) and len({np.shape(part) for part in image}) > 1
     if like is not None:
