@@ -25,9 +25,12 @@ plugins:
             docstring_section_style: list
             # Docstrings describe several parameters on one line, and leave types to the signature.
             docstring_options: { warn_missing_types: false }
+            extensions: [docs/site_hooks.py]
             heading_level: 3
             members: false
+            merge_init_into_class: true
             separate_signature: true
+            show_bases: false
             show_overloads: false
             show_root_full_path: false
             show_root_heading: true
