@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._common.arrays import as_array
 from .._common.float_errors import usual_float_errors
+from .._common.outputs import apart_from
 from .._common.types import Array
 from . import arguments, order, windows
 from .arguments import Integers, ModeNames, Output
@@ -69,9 +70,7 @@ def _element(
 
 def _kept(input: ArrayLike, output: Output) -> Array:
     """The input, as an array that writing the output leaves as it is."""
-    image = as_array(input)
-    is_shared = isinstance(output, np.ndarray) and np.may_share_memory(image, output)
-    return image.copy() if is_shared else image
+    return apart_from(as_array(input), output if isinstance(output, np.ndarray) else None)
 
 
 def _difference(larger: Array, smaller: Array, out: Array) -> Array:
@@ -107,6 +106,11 @@ def grey_erosion(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    minimum_filter : The native filter, with ``channel_axis``, ``nan_policy`` and lazy Dask results.
+    ndimage.grey_opening : Removes bright details without shrinking larger objects.
+
     Examples
     --------
     >>> rx.ndimage.grey_erosion([2, 2, 9, 2, 2, 0, 2], 3)
@@ -140,6 +144,11 @@ def grey_dilation(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    maximum_filter : The native filter, which does not mirror the footprint.
+    ndimage.grey_closing : Removes dark details without growing bright objects.
 
     Examples
     --------
@@ -175,6 +184,11 @@ def grey_opening(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    minimum_filter : The native filter for the erosion.
+    ndimage.white_tophat : Keeps the details that the opening removes.
+
     Examples
     --------
     >>> rx.ndimage.grey_opening([2, 2, 9, 2, 2, 0, 2], 3)
@@ -208,6 +222,11 @@ def grey_closing(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    maximum_filter : The native filter for the dilation.
+    ndimage.black_tophat : Keeps the details that the closing removes.
 
     Examples
     --------
@@ -245,6 +264,11 @@ def morphological_gradient(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    maximum_filter : The native filter for the dilation.
+    minimum_filter : The native filter for the erosion.
+
     Examples
     --------
     >>> rx.ndimage.morphological_gradient([2, 2, 9, 2, 2, 0, 2], 3)
@@ -281,6 +305,11 @@ def white_tophat(
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
 
+    See Also
+    --------
+    percentile_filter : A native filter whose background estimate is less sensitive to noise.
+    ndimage.black_tophat : For dark details on a bright background.
+
     Examples
     --------
     >>> rx.ndimage.white_tophat([2, 2, 9, 2, 2, 0, 2], 3)
@@ -316,6 +345,11 @@ def black_tophat(
     -------
     ndarray
         Of the input's shape, and its dtype unless ``output`` has another.
+
+    See Also
+    --------
+    percentile_filter : A native filter whose background estimate is less sensitive to noise.
+    ndimage.white_tophat : For bright details on a dark background.
 
     Examples
     --------
