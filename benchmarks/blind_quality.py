@@ -1,7 +1,5 @@
-"""Deblurring of real camera shake (Levin et al., 2009), with the true kernel and without.
-
-The first scene was used to set parameters, and the second was not.
-"""
+"""Deblurring of real camera shake (Levin et al., 2009), with the true kernel and without, and the
+verdicts on photographs that were shaken by simulation or left sharp."""
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
@@ -14,6 +12,7 @@ import photographs
 import restorex as rx
 from harness import Case, Figure
 from inputs import Array
+from simulated import shakes
 
 BORDER, FARTHEST = 20, 12
 SHARP = ("bricks", "forest", "hillside", "kodak_*", "matches", "wood")
@@ -65,6 +64,21 @@ def sharp_score() -> Figure:
     return Figure(min(scores), f"{len(scores)} photographs; 60 is the most counted")
 
 
+def simulated_score(draw: Callable[..., tuple[Array, Array, Array | None]]) -> Figure:
+    """The percentage of the photographs that were sharpened, and what that gained."""
+    rng, gains, called_sharp = np.random.default_rng(0), [], 0
+    scenes = [scene[:384, :384] for scene in photographs.grey_photographs()[-8:]]
+    for scene in scenes:
+        clean, seen, _ = draw(scene, rng)
+        result, info = rx.restore(seen, "auto", return_info=True)
+        called_sharp += any("no blur was found" in remark for remark in info.diagnosis.left)
+        if any("psf" in step.kwargs for step in info.steps):
+            gains.append(shifted_psnr(clean, result) - shifted_psnr(clean, seen))
+    gained = f"; gained {min(gains):.1f} to {max(gains):.1f} dB" if gains else ""
+    detail = f"{len(scenes)} photographs; {called_sharp} called sharp{gained}"
+    return Figure(100 * len(gains) / len(scenes), detail)
+
+
 def cases() -> Iterator[Case]:
     if not captures():
         print("skipping real shake: RESTOREX_TEST_DATA does not name a folder that holds it")
@@ -76,3 +90,5 @@ def cases() -> Iterator[Case]:
     ):
         yield Case(f"real shake: {name}", partial(shake_score, method), goal)
     yield Case('sharp photographs: restore(image, "auto"), worst', sharp_score, 32)
+    for kind, draw in (shakes.SHARP | shakes.SHAKEN).items():
+        yield Case(f"simulated, {kind}: % sharpened", partial(simulated_score, draw))

@@ -24,7 +24,7 @@ LISTINGS = {
     "repair": ("repair_quality", "Figure"),
     "restore": ("restore_quality", "Figure"),
     "stacks": ("stacks", "Figure"),
-    "blind": ("blind_quality", "PSNR"),
+    "blind": ("blind_quality", "Figure"),
     "volume": ("large_volume", "Speed"),
     "large": ("large_images", "Speed"),
 }
@@ -145,7 +145,7 @@ def publish_headline(speed: Rows, quality: Rows, noise: Rows) -> None:
         return shown(rows[name] | {"missed": False}, digits)
 
     medians = by_size(
-        "Median, times faster than the fastest peer",
+        "Median speed-up",
         "median",
         PEER_SIZES,
         lambda name: f"{plain(speed, name)} ({times_of(speed[name])[0]})",

@@ -5,4 +5,5 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import scenes as scenes
+import shakes as shakes
 import skies as skies

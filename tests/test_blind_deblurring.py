@@ -7,6 +7,7 @@ from scipy import ndimage, signal
 from skimage import data
 
 import restorex as rx
+import shakes
 from restorex._cli.main import main
 from restorex._deblur.blind import regions as blind_regions
 from support import assert_same, each, psnr, scene
@@ -36,7 +37,7 @@ def likeness(kernel):
 def aligned_psnr(clean, image):
     shifts = [(y, x) for y in range(-2, 3) for x in range(-2, 3)]
     return max(
-        psnr(clean[20:-20, 20:-20], np.roll(image, own, (0, 1))[20:-20, 20:-20]) for own in shifts
+        psnr(clean[20:-20, 20:-20], np.roll(image, by, (0, 1))[20:-20, 20:-20]) for by in shifts
     )
 
 
@@ -82,6 +83,28 @@ def test_a_sharp_image_is_not_sharpened(name):
     restored, info = rx.restore(image, "auto", return_info=True)
     assert_same(restored, rx.restore(image))
     assert any("blur" in remark for remark in info.diagnosis.left)
+
+
+@each("kind", shakes.SHARP)
+def test_lamps_and_windows_are_no_blur(kind, rng):
+    for _ in range(2):
+        seen = kind(scene()[:160, 60:220] * 1.0, rng)[1]
+        assert rx.estimate_psf(seen, return_info=True)[1].verdict != "blurred"
+
+
+def test_the_streaks_of_lamps_give_the_kernel(rng):
+    clean, seen, _ = shakes.by_night(scene() * 1.0, rng, (18, 22))
+    restored, info = rx.restore(seen, "auto", return_info=True)
+    assert [step.name for step in info.steps] == ["richardson_lucy"]
+    assert_same(info.steps[0](seen), restored)
+    assert aligned_psnr(clean, restored) > aligned_psnr(clean, seen) + 2
+
+
+def test_a_shake_beyond_the_first_size_is_found(rng):
+    _, seen, kernel = shakes.by_day(data.camera()[50:370, 100:420] * 1.0, rng, (42, 44))
+    found = rx.estimate_psf(seen)
+    peak = signal.correlate(found, kernel).max()
+    assert peak > 0.75 * np.linalg.norm(found) * np.linalg.norm(kernel)
 
 
 @each("image", {"flat": np.ones((64, 64)), "tiny": np.eye(9), "empty": np.full((40, 40), np.nan)})

@@ -11,9 +11,8 @@ from .._restore.findings import noun, sentence
 from .messages import in_flags
 from .options import flag
 
-_DEEDS = {fault.function.__name__: fault.deed for fault in FAULTS.values()} | {
-    "tv_deconvolution": "undid the blur"
-}
+_DEEDS = {fault.function.__name__: fault.deed for fault in FAULTS.values()}
+_DEEDS |= dict.fromkeys(("tv_deconvolution", "richardson_lucy"), "undid the blur")
 # The other functions are filters.
 _COMMANDS = ("restore", "denoise")
 _FROM_THE_FILE = ("axes", "channel_axis")

@@ -139,7 +139,8 @@ def restore(
         Of any real type and in any units.
     psf : array_like, blur model or "auto", optional
         As in `wiener_filter`. The last step is then `tv_deconvolution` instead of `denoise`.
-        ``"auto"`` uses `estimate_psf`, and does not sharpen unless that finds a blur.
+        ``"auto"`` uses `estimate_psf`, and does not sharpen unless that finds a blur. One that
+        was read from the streaks of lamps is undone by `richardson_lucy`.
     skip : str or iterable of str
         Faults to leave: ``"impulses"``, ``"outliers"``, ``"stripes"``, ``"periodic"``, ``"noise"``.
     assume : str or iterable of str
@@ -204,11 +205,11 @@ def restore(
     mended, rest = outcome.frames.whole, part_of(report, start, 1)
     outcome.remarks += filter(None, [deblurring.remark])
     diagnosis = summarise(outcome, images, settings, psf is None, layout) if return_info else None
-    if deblurring.arguments:
+    if last := deblurring.step:
         del outcome.steps[len(outcome.steps) - bool(outcome.finish) :]
-        outcome.steps.append(Step("tv_deconvolution", settings.shared | deblurring.arguments))
+        outcome.steps.append(Step(last.name, {**settings.shared, **last.kwargs}))
         where = {"channel_axis": -3, "axes": (-2, -1), "threads": threads, "progress": rest}
-        mended = FUNCTIONS["tv_deconvolution"](mended, **{**outcome.steps[-1].kwargs, **where})
+        mended = FUNCTIONS[last.name](mended, **{**outcome.steps[-1].kwargs, **where})
     elif outcome.finish:
         mended = outcome.finish(rest).whole
     result = np.empty(array.shape, outcome.frames.dtype)

@@ -15,9 +15,11 @@ from .._noise_estimation.white import estimate_noise_sigma
 from .._repair.context import sparse_pixels
 from .loop import Outcome
 from .sampling import some_frames
+from .steps import Step
 
 # The weight for an estimated kernel, by the image's range and by the noise's sigma.
 _PER_RANGE, _PER_SIGMA = 0.00014, 0.1
+_LUCY_STEPS = 20
 # JPEG leaves clipped highlights a little under white.
 _SATURATED = 0.98
 # Of the range that holds most pixels.
@@ -30,9 +32,9 @@ _VERDICTS = {
 
 @dataclass(frozen=True)
 class Deblurring:
-    """The arguments for `tv_deconvolution`, or None and perhaps the reason."""
+    """The step that undoes the blur, or None and perhaps the reason."""
 
-    arguments: dict[str, Any] | None = None
+    step: Step | None = None
     remark: str | None = None
 
 
@@ -54,12 +56,18 @@ def plan_deblurring(
                 "total variation suits edges, and around points of light it leaves dark holes and "
                 "changes the flux; richardson_lucy keeps it"
             )
-        return Deblurring(arguments | ({} if strength == 1 else {"strength": strength}))
+        arguments |= {} if strength == 1 else {"strength": strength}
+        return Deblurring(Step("tv_deconvolution", arguments))
     if not any(context.is_recorded for context in frames.contexts):
         return Deblurring(remark=_VERDICTS["sharp"])
-    kernel, info = blind_kernel(frame, None, nodata, frames.threads, report)
+    kernel, info, is_from_streaks = blind_kernel(frame, None, nodata, frames.threads, report)
     if info.verdict != "blurred":
         return Deblurring(remark=_VERDICTS[info.verdict])
+    if is_from_streaks and nodata is None and frames.whole.min() >= 0:
+        # Lamps are points of light, around which total variation rings.
+        steps = max(1, round(_LUCY_STEPS / max(strength, 0.2)))
+        arguments = {"psf": kernel, "iterations": steps, "start": "image", "boundary": "open"}
+        return Deblurring(Step("richardson_lucy", arguments | {"dtype": frames.dtype.name}))
     sigma = max(outcome.details.get("sigma", 0.0), _coarse_sigma(frame, nodata))
     sample = sparse_pixels(frame)
     span = usual_span(sample[np.isfinite(sample) & ~is_nodata(sample, nodata)].astype(float))
@@ -67,7 +75,7 @@ def plan_deblurring(
     arguments |= {"psf": kernel, "weight": float(f"{weight:.3g}"), "boundary": "open"}
     if frame.dtype.kind == "u":
         arguments["saturation"] = round(_SATURATED * np.iinfo(frame.dtype).max)
-    return Deblurring(arguments)
+    return Deblurring(Step("tv_deconvolution", arguments))
 
 
 def _is_of_points(frame: Array, nodata: float | None) -> bool:

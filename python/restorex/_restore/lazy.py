@@ -50,9 +50,9 @@ def _decide(
         Step(step.name, measured | dict(step.kwargs)) if step.name == "denoise" else step
         for step in outcome.steps
     ]
-    if arguments := plan_deblurring(outcome, psf, lambda _: None).arguments:
+    if last := plan_deblurring(outcome, psf, lambda _: None).step:
         del steps[len(steps) - bool(outcome.finish) :]
-        steps.append(Step("tv_deconvolution", settings.shared | arguments))
+        steps.append(Step(last.name, {**settings.shared, **last.kwargs}))
     boxed = np.empty((1, 1, 1, 1), object)
     boxed[0, 0, 0, 0] = steps
     return boxed

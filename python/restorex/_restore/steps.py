@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common.types import Array
+from .._deblur.iterative.richardson_lucy import richardson_lucy
 from .._deblur.iterative.total_variation import tv_deconvolution
 from .._repair.noise.gaussian import remove_gaussian_noise
 from .._repair.registry import FAULTS
@@ -15,6 +16,7 @@ from .._repair.registry import FAULTS
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{fault.function.__name__: fault.function for fault in FAULTS.values()},
     "remove_gaussian_noise": remove_gaussian_noise,
+    "richardson_lucy": richardson_lucy,
     "tv_deconvolution": tv_deconvolution,
 }
 

@@ -4,6 +4,7 @@ After Xu, Zheng and Jia (2013), and Anger, Facciolo and Delbracio (2019).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..._fourier.convolution import KernelBlur
 from ..._fourier.grid import Grid, multiplying
 from ..._fourier.plans import fast_length
 from . import kernel_shape
+from .regions import Regions
 
 # The L0 regularization (lambda), for an image of unit range. It falls by a factor each round, so
 # that only the boldest edges speak at first.
@@ -20,10 +22,21 @@ _FIRST_WEIGHT, LAST_WEIGHT, _WEIGHT_DECAY = 2e-2, 2e-3, 1.09
 _ROUNDS = 7
 # The half-quadratic splitting's coupling grows by this factor, up to this.
 _BETA_GROWTH, _LARGEST_BETA = 2.3, 300
-_RIDGE, _FIT_STEPS = 8.0, 25
+_FIT_STEPS = 25
 # Shares of the kernel's peak, at the coarse levels and at the last.
 _CUT, _LAST_CUT = 0.04, 0.02
 _SMALLEST_KERNEL = 5
+
+
+class Regularization(NamedTuple):
+    """The last weight of the scene's slopes, and that of the kernel's energy."""
+
+    slopes: float
+    ridge: float
+
+
+# The first suits bold edges. The second also heeds the faint ones that a long shake leaves.
+BOLD, FAINT = Regularization(LAST_WEIGHT, 8.0), Regularization(5e-4, 3.0)
 
 
 class Level:
@@ -101,7 +114,7 @@ def _around_origin(plane: Array, reach: int) -> Array:
     return np.asarray(plane[np.ix_(offsets % plane.shape[0], offsets % plane.shape[1])])
 
 
-def fit_kernel(autocorrelation: Array, crossed: Array, start: Array) -> Array:
+def fit_kernel(autocorrelation: Array, crossed: Array, start: Array, ridge: float) -> Array:
     """Ridge regression without negative light, by accelerated projected gradients."""
     side = len(start)
     length = fast_length(2 * side)
@@ -109,7 +122,7 @@ def fit_kernel(autocorrelation: Array, crossed: Array, start: Array) -> Array:
     wrapped = np.zeros(grid.shape, np.float32)
     offsets = np.arange(1 - side, side) % length
     wrapped[np.ix_(offsets, offsets)] = autocorrelation
-    power = grid.spectrum_of(wrapped).real + _RIDGE
+    power = grid.spectrum_of(wrapped).real + ridge
     step = 1 / float(power.max())
     descend = multiplying((1 - step * power).astype(grid.complex))
     pull = crossed * step
@@ -121,7 +134,11 @@ def fit_kernel(autocorrelation: Array, crossed: Array, start: Array) -> Array:
 
 
 def find_kernel(
-    regions: list[tuple[Array, Array]], side: int, threads: int, report: Progress
+    regions: Regions,
+    side: int,
+    regularization: Regularization,
+    threads: int,
+    report: Progress,
 ) -> Array:
     """``regions`` are planes with their usable pixels. All share one kernel."""
     count = max(0, math.ceil(2 * math.log2(side / _SMALLEST_KERNEL)))
@@ -135,11 +152,10 @@ def find_kernel(
         for _ in range(_ROUNDS):
             sums = [_round(level, kernel, weight) for level in levels]
             autocorrelation, crossed = (np.sum(parts, axis=0) for parts in zip(*sums, strict=True))
-            kernel = kernel_shape.cleared(
-                fit_kernel(autocorrelation, crossed, kernel), _CUT if number else _LAST_CUT
-            )
+            kernel = fit_kernel(autocorrelation, crossed, kernel, regularization.ridge)
+            kernel = kernel_shape.cleared(kernel, _CUT if number else _LAST_CUT)
             kernel = kernel_shape.centred(kernel)
-            weight = max(weight / _WEIGHT_DECAY, LAST_WEIGHT)
+            weight = max(weight / _WEIGHT_DECAY, regularization.slopes)
         report(scale * scale)
     return kernel
 

@@ -1,7 +1,7 @@
 """The blur of a photograph, from the photograph alone."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, Unpack, overload
+from typing import Literal, NamedTuple, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,19 +12,22 @@ from ..._common.float_errors import usual_float_errors
 from ..._common.keywords import ProgressKeywords
 from ..._common.nodata import is_nodata
 from ..._common.plane_call import threads_to_use
+from ..._common.progress import part_of
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from . import kernel_shape
-from .alternation import Level, find_kernel
-from .regions import regions_of
-from .verdict import explains, is_sharp, sharpens
+from .alternation import BOLD, FAINT, find_kernel
+from .regions import Regions, regions_of
+from .streaks import kernel_from_streaks
+from .verdict import SURE, cost_ratio, gathers_light, improves, is_sharp
 
 Verdict: TypeAlias = Literal["blurred", "sharp", "failed"]
 KernelSize: TypeAlias = int | Literal["auto"]
 
 _SMALLEST_SIDE = 32
-# The automatic size is the image's shorter side over this, within these limits.
-_SIDES_PER_KERNEL, _SIZES = 14, (31, 101)
+# The automatic size is the image's shorter side over this, within these limits. The second is for
+# the second attempt.
+_SIZES = ((14, 31, 101), (5, 31, 151))
 # Every lens leaves a kernel of about this spread, in pixels.
 _LEAST_SPREAD = 1.5
 
@@ -44,6 +47,12 @@ class PsfInfo:
 
     verdict: Verdict
     spread: float
+
+
+class Estimate(NamedTuple):
+    kernel: Array
+    info: PsfInfo
+    is_from_streaks: bool = False
 
 
 class _BlindKeywords(ProgressKeywords, total=False):
@@ -92,8 +101,8 @@ def estimate_psf(
     image : array_like
         Of any real type and in any units. Of a large one, the regions with most edges are used.
     size : int or "auto"
-        The kernel's side, which must exceed the blur's length. ``"auto"`` allows 31 to 101 pixels,
-        by the image's size, and trims the result.
+        The kernel's side, which must exceed the blur's length. ``"auto"`` allows a fifth of the
+        image's shorter side, from 31 to 151 pixels, and trims the result.
     nodata : float, optional
         Pixels of this value take no part. Nor do those that are not finite, or clipped highlights.
     channel_axis, axes, threads
@@ -108,12 +117,19 @@ def estimate_psf(
     ndarray, or (ndarray, PsfInfo)
         A square kernel that sums to 1, with its origin at ``shape // 2``.
 
+    See Also
+    --------
+    restore : Finds the kernel and undoes it, with ``psf="auto"``.
+    estimate_psf_from_impulse : For a picture of a point of light.
+
     References
     ----------
     Xu, Zheng and Jia, "Unnatural L0 sparse representation for natural image deblurring", 2013.
 
     Anger, Facciolo and Delbracio, "Blind image deblurring using the l0 gradient prior", Image
     Processing On Line 9, 2019.
+
+    Hu, Cho, Wang and Yang, "Deblurring low-light images with light streaks", 2014.
 
     Examples
     --------
@@ -134,7 +150,7 @@ def estimate_psf(
     images = layout.images(array)
     channels = np.asarray(images[tuple(length // 2 for length in images.shape[:-3])])
     count = threads_to_use(threads)
-    kernel, info = blind_kernel(channels, side, nodata, count, report)
+    kernel, info, _ = blind_kernel(channels, side, nodata, count, report)
     if side:
         before = side // 2 - len(kernel) // 2
         kernel = np.pad(kernel, (before, side - len(kernel) - before))
@@ -150,23 +166,48 @@ def estimate_psf(
 
 def blind_kernel(
     channels: Array, side: int | None, nodata: float | None, threads: int, report: Progress
-) -> tuple[Array, PsfInfo]:
-    shorter, point = min(channels.shape[1:]), np.ones((1, 1))
+) -> Estimate:
+    shorter = min(channels.shape[1:])
     is_absent = is_nodata(channels, nodata) | ~np.isfinite(channels)
     regions = regions_of(channels, is_absent, threads) if shorter >= _SMALLEST_SIDE else []
-    if not regions:
-        report(1.0)
-        return point, PsfInfo("failed", 0.0)
-    if side is None:
-        side = min(int(np.clip(shorter // _SIDES_PER_KERNEL, *_SIZES)), shorter // 3)
-    side = min(side, min(regions[0][0].shape) // 2)
-    side -= 1 - side % 2
-    kernel = find_kernel(regions, side, threads, report)
-    spread = kernel_shape.spread(kernel)
-    if spread < _LEAST_SPREAD:
-        return point, PsfInfo("sharp" if is_sharp(regions, threads) else "failed", spread)
-    levels = [Level(*region, side, threads) for region in regions]
-    if not (explains(kernel, levels) and sharpens(kernel, regions, threads)):
-        return point, PsfInfo("failed", spread)
-    kernel = kernel_shape.trimmed(kernel).astype(float)
-    return kernel / kernel.sum(), PsfInfo("blurred", spread)
+    found = _point("failed", 0.0)
+    if regions:
+        automatic = (min(max(shorter // n, low), high, shorter // 3) for n, low, high in _SIZES)
+        room = min(regions[0][0].shape) // 2
+        usual, large = (min(side or length, room) - 1 | 1 for length in automatic)
+        found = _attempts(regions, usual, large, threads, report)
+    report(1.0)
+    return found
+
+
+def _attempts(regions: Regions, side: int, large: int, threads: int, report: Progress) -> Estimate:
+    """From bold edges, then from the streaks of lamps, then from faint edges in a larger kernel."""
+    kernel = find_kernel(regions, side, BOLD, threads, part_of(report, 0, 0.5))
+    spread, ratio = kernel_shape.spread(kernel), _ratio(kernel, regions, threads)
+    if ratio < SURE:
+        return _blurred(kernel)
+    streak = kernel_from_streaks(regions, side, threads)
+    if streak is not None and gathers_light(streak, regions, threads):
+        return _blurred(streak)._replace(is_from_streaks=True)
+    if spread < _LEAST_SPREAD and streak is None and is_sharp(regions, threads):
+        return _point("sharp", spread)
+    second = find_kernel(regions, large, FAINT, threads, part_of(report, 0.5, 1))
+    if (other := _ratio(second, regions, threads)) < ratio:
+        kernel, ratio = second, other
+    if improves(kernel, ratio, regions, threads):
+        return _blurred(kernel)
+    return _point("failed", kernel_shape.spread(kernel))
+
+
+def _ratio(kernel: Array, regions: Regions, threads: int) -> float:
+    is_a_blur = kernel_shape.spread(kernel) >= _LEAST_SPREAD
+    return cost_ratio(kernel, regions, threads) if is_a_blur else np.inf
+
+
+def _point(verdict: Verdict, spread: float) -> Estimate:
+    return Estimate(np.ones((1, 1)), PsfInfo(verdict, spread))
+
+
+def _blurred(kernel: Array) -> Estimate:
+    trimmed = kernel_shape.trimmed(kernel).astype(float)
+    return Estimate(trimmed / trimmed.sum(), PsfInfo("blurred", kernel_shape.spread(kernel)))

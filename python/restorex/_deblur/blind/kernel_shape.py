@@ -7,6 +7,8 @@ from ..._windows.order import maximum_filter
 
 # A separate speck with less than this share of the light is noise.
 _LEAST_PART = 0.04
+# In pixels of spread. A shorter kernel may be a glint of the scene, or a piece of a longer shake.
+_LONG = 3.5
 
 
 def resampled(plane: Array, shape: Shape, scale: float | None = None) -> Array:
@@ -47,13 +49,13 @@ def cleared(kernel: Array, cut: float) -> Array:
     if not kernel.max() > 0:
         return impulse(len(kernel))
     kernel = np.where(kernel > cut * kernel.max(), kernel, 0)
-    labels = _components(kernel > 0)
+    labels = components(kernel > 0)
     sums = np.bincount(labels.ravel(), kernel.ravel())
     kernel = kernel * (sums >= min(_LEAST_PART * sums.sum(), sums.max()))[labels]
     return np.asarray(kernel / kernel.sum(), np.float32)
 
 
-def _components(mask: Array) -> Array:
+def components(mask: Array) -> Array:
     labels = np.arange(1, mask.size + 1, dtype=np.float32).reshape(mask.shape) * mask
     while not np.array_equal(spread := maximum_filter(labels, 3, threads=1) * mask, labels):
         labels = spread
@@ -91,3 +93,7 @@ def spread(kernel: Array) -> float:
     places = np.indices(kernel.shape).reshape(2, -1)
     covariance = np.cov(places, aweights=kernel.ravel(), bias=True)
     return float(np.sqrt(np.linalg.eigvalsh(covariance)[-1]))
+
+
+def is_long(kernel: Array) -> bool:
+    return spread(kernel) > _LONG

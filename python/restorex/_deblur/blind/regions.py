@@ -1,5 +1,7 @@
 """Chooses the parts of a photograph from which its blur is estimated."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 from ..._common.types import Array
@@ -7,6 +9,8 @@ from ..._common.wild_values import is_wild
 from ..._windows.inpainting import bridged
 from ..._windows.means import arithmetic_mean_filter
 from ..._windows.order import maximum_filter
+
+Regions: TypeAlias = list[tuple[Array, Array]]
 
 # An image of up to this many pixels is used whole.
 _WHOLE_PIXELS = 900_000
@@ -16,7 +20,7 @@ _SURVEY_SIDE = 500
 _FEWEST_CLIPPED, _CLIPPED = 20, 0.01
 
 
-def regions_of(channels: Array, is_absent: Array, threads: int) -> list[tuple[Array, Array]]:
+def regions_of(channels: Array, is_absent: Array, threads: int) -> Regions:
     """Planes of brightness of about unit range, each with the pixels that can be believed."""
     rows, cols = channels.shape[1:]
     windows = [(slice(None), slice(None))]

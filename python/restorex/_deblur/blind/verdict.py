@@ -1,20 +1,21 @@
 """Whether an image is sharp, and whether an estimated kernel makes it so.
 
-The rounds always find some kernel. The limits were set on shaken and on sharp photographs.
+Some kernel is always found. The limits part those that improve simulated photographs from the rest.
 """
 
 import numpy as np
 
 from ..._common.types import Array
 from ..iterative.total_variation import tv_deconvolution
+from . import kernel_shape
 from .alternation import LAST_WEIGHT, Level, slopes_of
 from .apparent_blur import apparent_blur
+from .regions import Regions
 
-# Each is a measure with the kernel over the same without. The right kernel lets a cartoon do with
-# fewer slopes, at hardly more cost in all, and undoing it scatters no echoes of the edges.
-_MOST_SLOPES, _MOST_COST, _MOST_SCATTER = 0.94, 1.08, 1.04
-# A kernel that only just passes all three is a pattern of the scene.
-_MOST_PRODUCT = 0.98
+# Of `cost_ratio`. Between the two, a kernel must also be long, and leave sharp edges.
+SURE, _LIKELY = 0.83, 0.95
+# Of the slopes' mean over their rms, with a kernel undone and without. Streaks shrink to points.
+_MOST_SCATTER = 0.92
 # Below this a cartoon's slope counts as none.
 _FLAT = 0.004
 _SMOOTHING = 0.02
@@ -26,7 +27,7 @@ _NOISE, _WEIGHT = 0.004, 0.002
 _DARK = 0.15
 
 
-def is_sharp(regions: list[tuple[Array, Array]], threads: int) -> bool:
+def is_sharp(regions: Regions, threads: int) -> bool:
     """A shaken light leaves a trail with sharp edges, so a scene of lights shows nothing."""
     return any(
         np.quantile(plane, 0.75) > _DARK and (apparent_blur(plane, _NOISE, threads) or 0) < _SHARP
@@ -34,36 +35,55 @@ def is_sharp(regions: list[tuple[Array, Array]], threads: int) -> bool:
     )
 
 
-def sharpens(kernel: Array, regions: list[tuple[Array, Array]], threads: int) -> bool:
+def cost_ratio(kernel: Array, regions: Regions, threads: int) -> float:
+    """The right kernel lets a cartoon do with fewer slopes, and at a lower cost in all."""
+    ratios = []
+    for region in regions:
+        level, gains = _level_under(kernel, region, threads)
+        ratios.append(_cost(gains, level) / _cost(np.ones_like(gains), level))
+    return float(np.median(ratios))
+
+
+def improves(kernel: Array, ratio: float, regions: Regions, threads: int) -> bool:
     """A kernel that is only part of the blur leaves soft or double edges."""
+    if not SURE <= ratio < _LIKELY or not kernel_shape.is_long(kernel):
+        return ratio < SURE
     undone = tv_deconvolution(
         regions[0][0], kernel / kernel.sum(), _WEIGHT, boundary="open", threads=threads
     )
     return (apparent_blur(undone, _NOISE, threads) or 0) < _SHARPENED
 
 
-def explains(kernel: Array, levels: list[Level]) -> bool:
-    ratios = np.median([_ratios(kernel, level) for level in levels], axis=0)
-    passes_each = (ratios < (_MOST_SLOPES, _MOST_COST, _MOST_SCATTER)).all()
-    return bool(passes_each and ratios.prod() < _MOST_PRODUCT)
+def gathers_light(kernel: Array, regions: Regions, threads: int) -> bool:
+    """For a kernel from streaks. Undoing the shape of a lit window would scatter echoes instead."""
+    ratios = []
+    for region in regions:
+        level, gains = _level_under(kernel, region, threads)
+        ratios.append(_scatter(gains, level) / _scatter(np.ones_like(gains), level))
+    return bool(np.median(ratios) < _MOST_SCATTER)
 
 
-def _ratios(kernel: Array, level: Level) -> Array:
+def _level_under(kernel: Array, region: tuple[Array, Array], threads: int) -> tuple[Level, Array]:
+    """With the margin and the highlights as the kernel predicts them, and the kernel's gains."""
+    level = Level(*region, len(kernel), threads)
     gains = level.gains(kernel)
     for _ in range(2):
         level.predict_unseen(level.cartoon(gains, LAST_WEIGHT), gains)
-    return np.asarray(_measures(gains, level) / _measures(np.ones_like(gains), level))
+    return level, gains
 
 
-def _measures(gains: Array, level: Level) -> Array:
-    def steepness(spectrum: Array) -> Array:
-        return np.asarray(np.hypot(*slopes_of(level.pixels(spectrum)))[level.is_seen])
+def _steepness(spectrum: Array, level: Level) -> Array:
+    return np.asarray(np.hypot(*slopes_of(level.pixels(spectrum)))[level.is_seen])
 
+
+def _cost(gains: Array, level: Level) -> float:
     observed, scene = level.grid.spectrum_of(level.observed), level.cartoon(gains, LAST_WEIGHT)
     misfit = np.square(level.pixels(scene * gains - observed)[level.is_seen]).sum(dtype=float)
-    count = np.count_nonzero(steepness(scene) > _FLAT) + 1
-    undone = steepness(
-        observed * gains.conj() / (np.abs(gains) ** 2 + _SMOOTHING * level.laplacian)
-    )
-    scatter = (undone.mean() + 1e-12) / (np.sqrt(np.square(undone).mean()) + 1e-12)
-    return np.array([count, misfit + LAST_WEIGHT * count, scatter])
+    count = np.count_nonzero(_steepness(scene, level) > _FLAT) + 1
+    return float(count * (misfit + LAST_WEIGHT * count))
+
+
+def _scatter(gains: Array, level: Level) -> float:
+    inverse = gains.conj() / (np.abs(gains) ** 2 + _SMOOTHING * level.laplacian)
+    undone = _steepness(level.grid.spectrum_of(level.observed) * inverse, level)
+    return float((undone.mean() + 1e-12) / (np.sqrt(np.square(undone).mean()) + 1e-12))

@@ -173,7 +173,9 @@ def richardson_lucy(
         )
         return {"iterations": steps}
 
-    return call.solve(method, return_info)
+    # A picture whose lamps are white already has no flux to keep.
+    is_saturated = call.image.dtype == np.uint8 and bool(call.image.max(initial=0) == 255)
+    return call.solve(method, return_info, is_saturated)
 
 
 def _sky_map(background: ArrayLike) -> Array:
