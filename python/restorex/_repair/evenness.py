@@ -1,7 +1,5 @@
 """A sensor's fault strikes all parts of an image alike, which dots, stars and print do not."""
 
-import math
-
 import numpy as np
 
 from .._common.types import Array
@@ -18,16 +16,6 @@ def is_even(is_hit: Array, is_site: Array) -> bool:
     half_due = sites * (hits.sum() / max(sites.sum(), 1) / 2)
     is_short = hits < half_due - 2 * np.sqrt(half_due)
     return bool(4 * sites[is_short].sum() < sites.sum())
-
-
-def is_unaligned(is_hit: Array, is_site: Array) -> bool:
-    """Whether rows and columns vary in their hits no more than chance and a margin allow."""
-    for axis in (0, 1):
-        hits, sites = (is_hit & is_site).sum(axis=axis), is_site.sum(axis=axis)
-        hits, due = hits[sites > 0], sites[sites > 0] * (hits.sum() / sites.sum())
-        if np.square(hits - due).sum() / due.sum() > 1.2 + 4 * math.sqrt(2 / len(due)):
-            return False
-    return True
 
 
 def _by_part(mask: Array) -> Array:

@@ -32,16 +32,12 @@ _FEW_COUNTS = 5
 
 @dataclass(frozen=True, eq=False)
 class Sprinkling:
-    """``is_hit``, ``is_site`` and ``distances`` from the local mean are those of the sample.
-
-    ``near_misses`` counts the sites that came close to the level.
-    """
+    """``is_hit``, ``is_site`` and ``distances`` from the local mean are those of the sample."""
 
     density: float
     is_hit: Array
     is_site: Array
     distances: Array
-    near_misses: int
 
 
 def local_means(sample: Array, is_good: Array, threads: int) -> Array:
@@ -84,7 +80,7 @@ def sprinkling(
     # Unless real areas inflate it, the share among all pixels is the more precise figure.
     by_chance = math.sqrt(overall * (1 - overall) / np.count_nonzero(is_site))
     density = overall if abs(overall - fair) < 4.5 * by_chance else float(fair)
-    return Sprinkling(density, is_hit, is_site, distances, int(close))
+    return Sprinkling(density, is_hit, is_site, distances)
 
 
 def _exceed_the_tail(hits: Array, others: Array, close: int) -> bool:

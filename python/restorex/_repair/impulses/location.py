@@ -50,7 +50,7 @@ class _Level:
     def areas(self) -> Array:
         """Where more pixels are at the level than noise explains, in windows just large enough."""
         is_real = np.zeros_like(self.is_hit)
-        at_edge, inside = (self.density + part * self.spared for part in (0.5, 0.85))
+        at_edge = self.density + self.spared / 2
         for side in _SIDES[:-2]:
             size = side, side
             unlikely = self._unlikely_share(side * side)
@@ -58,11 +58,8 @@ class _Level:
                 shares, least = self._shares(size), self._near_frame(unlikely, side)
                 # A large window must be half full, or it would spare the noise beside an area.
                 is_real |= shares > (least if side <= 5 else np.maximum(least, at_edge))
-                is_real |= self._filled(shares > max(unlikely, inside), size)
             if unlikely <= at_edge and side >= 5:
                 break
-        if self.density < 0.15:
-            is_real &= self._shares((3, 3)) > 1.5 / 9
         return is_real
 
     def lines(self) -> Array:

@@ -3,34 +3,25 @@
 import numpy as np
 
 from ..context import Context
-from ..evenness import is_even, is_unaligned
+from ..evenness import is_even
 from .density import MANY, Sprinkling
 from .model import Impulses
 
 # A few hits must lie this many times as far from the scene as any other pixel does.
 _LONE_MARGIN = 2
-# A drawing may have dots of its own ink on this share of its paper.
-_DOTS = 0.005
 
 
 def prove(context: Context, found: Impulses) -> bool:
     """A level that covers most of the image, as paper does, leaves too few sites to tell."""
     sides = [side for side in found.sprinklings if side.is_hit.mean() - side.density < 0.5]
     is_seen = context.is_large and bool(sides) and bool(found.mask.any())
-    return is_seen and all(_is_noise(context, side) for side in sides)
+    return is_seen and all(map(_is_noise, sides))
 
 
-def _is_noise(context: Context, found: Sprinkling) -> bool:
+def _is_noise(found: Sprinkling) -> bool:
     is_hit, is_site = found.is_hit, found.is_site
     count = np.count_nonzero(is_hit & is_site)
     if count < MANY:
         farthest = np.nan_to_num(found.distances[~is_hit]).max()
         return bool(np.median(found.distances[is_hit & is_site]) > _LONE_MARGIN * farthest)
-    if found.density < _DOTS and is_hit.mean() > 2 * found.density and not context.is_recorded:
-        return False
-    # Impulses of any value reach the level too, but no more often than the levels near it.
-    return (
-        bool(4 * count > found.near_misses)
-        and is_even(is_hit, is_site)
-        and is_unaligned(is_hit, is_site)
-    )
+    return is_even(is_hit, is_site)

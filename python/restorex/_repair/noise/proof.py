@@ -21,7 +21,7 @@ def prove(evidence: list[Measurement], share: float) -> bool:
 def _is_noise(measured: Measurement, share: float) -> bool:
     if measured.confidence <= (0.5 if measured.tilt > _STEEP_TILT else _SURE):
         return False
-    if measured.confidence == 1 and measured.curve.line and measured.curve.line[0] > 0:
+    if measured.curve.line and measured.curve.line[0] > 0:
         return True
     is_plain = measured.tilt < _WHITE_TILT or measured.colour > _LEAST_COLOUR
     if share > _DOMINANT and not (is_plain and measured.asymmetry < _LARGEST_ASYMMETRY):

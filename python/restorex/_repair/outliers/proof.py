@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..context import BACKGROUND_SIDE, CELL_SIDE, Context
+from ..context import BACKGROUND_SIDE, Context
 from ..evenness import is_even
 from .model import Outliers
 from .width import gather
@@ -13,8 +13,8 @@ _LARGEST_WINGS = 0.07
 TOO_SHARP = 1.2
 # An outlier is alone if nothing that stays near it has this share of its height.
 _ALONE = 0.2
-# Of all that is removed: the least share that is alone, and that lies in the calmest third.
-_LEAST_ALONE, _LEAST_IN_CALM = 0.45, 0.2
+# Of all that is removed: the least share that is alone.
+_LEAST_ALONE = 0.45
 # Of the pixels. More separate points than this are single photons, or the noise's own tail.
 _LARGEST_SHARE = 0.005
 
@@ -48,9 +48,7 @@ def prove(context: Context, found: Outliers, leniency: float = 1) -> bool:
     wings = np.sqrt(np.minimum(sides[0, 1] * sides[2, 1], sides[1, 0] * sides[1, 2]))
     # Not by energy, which would let the brightest decide alone.
     weights = np.abs(heights) / np.abs(heights).sum()
-    is_calm = context.is_calm[rows // CELL_SIDE, cols // CELL_SIDE]
     return bool(
         weights @ (others < _ALONE) > _LEAST_ALONE / leniency
-        and weights @ is_calm > _LEAST_IN_CALM
         and weights @ np.minimum(wings, 0.3) < leniency * _LARGEST_WINGS
     )

@@ -11,14 +11,10 @@ from .statistics import known_quantile, typical_size
 
 # The pattern's fitted strength, in the calmest third of the image and in every quarter of its rows.
 _LEAST_STRENGTH = 0.6
-# Second differences over first: 1.7 for independent columns, and under 1 for what optics blurred.
-_LEAST_SHARPNESS = 1.1
 # The median step over its 85th percentile: 0.47 if all columns differ, and less for a few lines.
 _LEAST_DENSITY = 0.15
 # In cycles per pixel.
 _AMPLIFIER_FREQUENCIES = (1 / 2, 1 / 3, 1 / 4)
-# Of a single line's height.
-_LARGEST_WINGS = 0.04
 # Of the image's standard deviation. Most sensors leave a fainter pattern.
 VISIBLE = 0.015
 
@@ -58,7 +54,6 @@ def prove(context: Context, pattern: Pattern) -> bool:
     strengths = [_strength(seen[part], bumps[part]) for part in parts]
     return (
         min(strengths) > _LEAST_STRENGTH
-        and typical_size(bumps[::8], 0.85) > _LEAST_SHARPNESS * size
         and not any(_is_woven(part[::8], pattern.streaks is None) for part in (errors, bumps))
         and typical_size(steps[::8]) > _LEAST_DENSITY * size
     )
@@ -71,17 +66,12 @@ def _strength(seen: Array, pattern: Array) -> float:
 
 
 def _is_faulty(columns: Array, line: Line, contrast: float) -> bool:
-    """It cuts through the scene, which a rule on paper does not, and no lens has spread it."""
-    if not 2 <= line.start <= line.stop <= columns.shape[1] - 2:
-        return False
-    outer_left, left = columns[:, line.start - 2], columns[:, line.start - 1]
-    right, outer_right = columns[:, line.stop], columns[:, line.stop + 1]
+    """It cuts through the scene, which a rule on paper does not."""
+    left, right = columns[:, line.start - 1], columns[:, line.stop]
     excess = columns[:, line.start] - (left + right) / 2
-    wings = np.nan_to_num((left + right - outer_left - outer_right) * np.sign(excess)) / 2
     return bool(
         min(typical_size(side - known_quantile(side), 0.9) for side in (left, right)) > contrast / 3
         and typical_size(excess, 0.2) > 2 * typical_size(right - left)
-        and np.median(wings) < _LARGEST_WINGS * typical_size(excess)
     )
 
 

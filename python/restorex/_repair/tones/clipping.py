@@ -12,9 +12,8 @@ from ..._windows.means import arithmetic_mean_filter
 from . import sinusoids
 from .sinusoids import Tones
 
-# Shares of the pixels: those at the lowest or highest value, and of these, the ones at which the
-# tones push that way. Chance gives a half.
-_LEAST_CLIPPED, _PUSHED = 0.01, 0.8
+# The share of the pixels that lie at the lowest or the highest value.
+_LEAST_CLIPPED = 0.01
 # As a share of the strongest tone. The harmonics of clipping are weaker.
 _FUNDAMENTAL = 0.35
 # The tones are refitted until they change by less than this share of the strongest.
@@ -23,7 +22,7 @@ _WINDOW = 5
 
 
 def unclipped(centred: Array, found: Tones, threads: int) -> Array | None:
-    """The plane with its clipped pixels carried on past the limits, if the tones clipped it."""
+    """The plane with its clipped pixels carried on past the limits, if it has tones."""
     if not len(found):
         return None
     low, high = centred.min(), centred.max()
@@ -34,8 +33,6 @@ def unclipped(centred: Array, found: Tones, threads: int) -> Array | None:
     strongest = np.abs(found.phasors).max()
     found = found[np.abs(found.phasors) > _FUNDAMENTAL * strongest]
     rest = found.taken_from(centred)
-    if np.mean(((centred > rest) == is_high)[is_clipped]) < _PUSHED:
-        return None
 
     def filled(scene: Array, rest: Array) -> Array:
         """The scene's estimate at clipped pixels, as far as the limits allow it."""

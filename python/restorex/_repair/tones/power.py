@@ -69,7 +69,7 @@ class Power:
         return level
 
     def candidates(self, least_power: float, least_prominence: float) -> Array:
-        """The (u, v) of local maxima, one of each mirror pair, strongest first."""
+        """The (u, v) of local maxima, in one half of the spectrum, strongest first."""
         typical = median_filter(self.values[1::3, 1::3], 5, threads=self.grid.threads)
         lines, rows = np.nonzero(self.values > least_power)
         strengths = self.values[lines, rows]
@@ -77,9 +77,7 @@ class Power:
             np.minimum(lines // 3, len(typical) - 1), np.minimum(rows // 3, typical.shape[1] - 1)
         ]
         u, v = self.grid.u[0, rows], lines.astype(float)
-        is_self_conjugate = (lines == 0) | (2 * lines == self.grid.shape[1])
         keep = (strengths > least_prominence * level) & (np.hypot(u, v) >= _FEWEST_CYCLES)
-        keep &= ~is_self_conjugate | (2 * rows <= self.grid.shape[0])
         order = np.flatnonzero(keep)[np.argsort(-strengths[keep], kind="stable")][
             : 30 * _MOST_CANDIDATES
         ]
