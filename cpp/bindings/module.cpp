@@ -9,6 +9,7 @@ namespace restorex::bindings {
 
 void bind_block_arithmetic(py::module_& module);
 void bind_denoising(py::module_& module);
+void bind_motion(py::module_& module);
 void bind_patches(py::module_& module);
 void bind_repairs(py::module_& module);
 void bind_stages(py::module_& module);
@@ -28,6 +29,7 @@ PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
                           info.simd, info.simd_built);
   });
   restorex::bindings::bind_stages(module);
+  restorex::bindings::bind_motion(module);
   restorex::bindings::bind_patches(module);
   restorex::bindings::bind_block_arithmetic(module);
   restorex::bindings::bind_denoising(module);
