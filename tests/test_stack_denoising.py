@@ -50,6 +50,13 @@ def test_unrelated_frames_are_no_worse(rng):
     assert gain(clean, rng.normal(clean, 15), 15) > -0.15
 
 
+@each("height", [15, 40])
+def test_faint_specks_that_move_at_random_are_no_worse(rng, height):
+    places = rng.random((9, 96, 96)) < 0.004
+    clean = 100 + ndimage.gaussian_filter(25.0 * height * places, (0, 2, 2))
+    assert gain(clean, rng.normal(clean, 10), 10) > -0.15
+
+
 def test_copies_of_a_frame_are_no_worse(rng):
     clean = film()
     assert gain(clean, np.broadcast_to(rng.normal(clean[0], 20), clean.shape), 20) > -0.15

@@ -10,35 +10,39 @@
 
 namespace restorex::detail {
 
-FloatPlane::FloatPlane(Index row_count, Index col_count)
-    : rows(row_count), cols(col_count), stride_(round_up(col_count + 2 * float_margin, 32) + 16) {
+FloatPlane::FloatPlane(Index row_count, Index col_count, Index margin_width)
+    : rows(row_count),
+      cols(col_count),
+      margin(margin_width),
+      stride_(round_up(col_count + 2 * margin, 32) + 16) {
   memory_ = zeroed_floats(std::size_t(size()));
-  corner_ = memory_.get() + float_margin * (stride_ + 1);
+  corner_ = memory_.get() + margin * (stride_ + 1);
 }
 
 FloatPlane FloatPlane::copy() const {
-  FloatPlane other(rows, cols);
+  FloatPlane other(rows, cols, margin);
   std::copy_n(memory_.get(), size(), other.memory_.get());
   return other;
 }
 
 void FloatPlane::reflect() const {
+  const Index width = margin;
   Index before[float_margin], after[float_margin];
-  for (Index i = 0; i < float_margin; ++i) {
+  for (Index i = 0; i < width; ++i) {
     before[i] = source_index(-1 - i, cols, Border::reflect);
     after[i] = source_index(cols + i, cols, Border::reflect);
   }
   for (Index y = 0; y < rows; ++y) {
     float* const row = (*this)[y];
-    for (Index i = 0; i < float_margin; ++i) {
+    for (Index i = 0; i < width; ++i) {
       row[-1 - i] = row[before[i]];
       row[cols + i] = row[after[i]];
     }
   }
-  for (Index i = 0; i < float_margin; ++i) {
+  for (Index i = 0; i < width; ++i) {
     for (const Index y : {-1 - i, rows + i}) {
-      std::copy_n((*this)[source_index(y, rows, Border::reflect)] - float_margin,
-                  cols + 2 * float_margin, (*this)[y] - float_margin);
+      std::copy_n((*this)[source_index(y, rows, Border::reflect)] - width, cols + 2 * width,
+                  (*this)[y] - width);
     }
   }
 }
@@ -53,7 +57,7 @@ void for_each_row(Index rows, Index cols, const Options& options,
 }
 
 FloatPlane halved(const FloatPlane& plane, const Options& options) {
-  FloatPlane result(ceil_div(plane.rows, 2), ceil_div(plane.cols, 2));
+  FloatPlane result(ceil_div(plane.rows, 2), ceil_div(plane.cols, 2), plane.margin);
   for_each_row(result.rows, result.cols, options, [&](Index y) {
     const float *const upper = plane[2 * y], *const lower = plane[2 * y + 1];
     float* const row = result[y];

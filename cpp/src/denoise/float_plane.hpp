@@ -10,13 +10,13 @@
 
 namespace restorex::detail {
 
-// With a margin of float_margin all round, which starts as zeros.
+// With a margin all round, which starts as zeros. The denoiser's kernels need float_margin.
 class FloatPlane {
  public:
   FloatPlane() = default;
-  FloatPlane(Index row_count, Index col_count);
+  FloatPlane(Index row_count, Index col_count, Index margin_width = float_margin);
 
-  Index rows = 0, cols = 0;
+  Index rows = 0, cols = 0, margin = 0;
 
   float* operator[](Index y) const { return corner_ + y * stride_; }
   FloatRows from(Index y, Index x) const { return {(*this)[y] + x, stride_}; }
@@ -28,7 +28,7 @@ class FloatPlane {
   void reflect() const;
 
  private:
-  Index size() const { return (rows + 2 * float_margin) * stride_; }
+  Index size() const { return (rows + 2 * margin) * stride_; }
 
   ZeroedFloats memory_;
   float* corner_ = nullptr;
@@ -41,7 +41,8 @@ using Planes = std::vector<FloatPlane>;
 void for_each_row(Index rows, Index cols, const Options& options,
                   const std::function<void(Index)>& work);
 
-// The mean of each 2 x 2 pixels. The plane must be reflected, and so is the result.
+// The mean of each 2 x 2 pixels. The plane must be reflected, and so is the result, with the
+// same margin.
 FloatPlane halved(const FloatPlane& plane, const Options& options);
 
 // Adds to `fine` a reflected plane of half its size, interpolated linearly.

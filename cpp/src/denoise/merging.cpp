@@ -17,18 +17,21 @@ namespace {
 
 // In pairs of a scale's pixels: of the window in which frames are compared, and of the
 // surroundings.
-constexpr Index compared_radius = 4, surrounding_radius = 32;
-// In variances of the noise. A neighbour that differs by more, in the window or on average in the
-// surroundings, shows something else, and any likeness is chance.
-constexpr float foreign_here = 30, foreign_around = 3, most_counted_around = 48;
+constexpr Index compared_radius = 4, surrounding_radius = 32, contrast_radius = 16;
+// In variances of the noise. A neighbour that differs by more in the window shows something else,
+// and any likeness is chance.
+constexpr float foreign_here = 30, most_counted_around = 48;
+// So does one that differs on average in the surroundings by more than the pilots' own errors, in
+// variances of the noise, and this share of the scene's variance.
+constexpr float pilot_error = 0.03f, shared_contrast = 0.15f;
 // The share of the error from the differences that the denoiser is to treat as noise.
-constexpr float removable_bias = 0.4f;
+constexpr float removable_bias = 0.6f;
 // In sigmas. It keeps the systems within a float's precision.
 constexpr float largest_difference = 50;
 // Of a moved pixel: the share that must come from known pixels within the frame.
 constexpr float least_usable = 0.9f;
 // In sigmas. Where the average strays this far from the frame's pilot, half of that is put back.
-constexpr float plain_event = 1.2f;
+constexpr float plain_event = 2;
 // For a pixel and all of its neighbours.
 constexpr double aligning_nanoseconds = 300;
 // Independent noise makes two frames differ by at least this many variances, once interpolated.
@@ -59,7 +62,7 @@ Difference aligned_difference(const Frame& frame, const Frame& other, const Opti
   }
   if (other.is_known) sources.push_back(&other.is_known);
   Planes moved = warped(sources, flow, options);
-  Difference difference{{}, {}, {rows, cols}};
+  Difference difference{{}, {}, {rows, cols, narrow_margin}};
   assign(difference.is_usable, options, [&](Index y) {
     return [=, v = flow.down[y], u = flow.across[y]](Index x) {
       return float((std::abs(2 * (float(y) + v[x]) - float(rows - 1)) <= float(rows)) &
@@ -85,7 +88,7 @@ Planes inverse_sigmas(const FloatPlane& level, const std::vector<NoiseModel>& mo
                       const Options& options) {
   Planes planes;
   for (const NoiseModel& model : models) {
-    const FloatPlane& plane = planes.emplace_back(level.rows, level.cols);
+    const FloatPlane& plane = planes.emplace_back(level.rows, level.cols, narrow_margin);
     if (model.is_silent()) continue;
     const float share = float(model.share(scale));
     for_each_row(level.rows, 8 * level.cols, options, [&](Index y) {
@@ -105,7 +108,7 @@ Planes difference_products(const std::vector<Difference>& neighbours, const Plan
   const std::size_t count = neighbours.size();
   Planes products;
   for (std::size_t i = 0; i < count * (count + 1) / 2; ++i)
-    products.emplace_back((rows + 1) / 2, pairs);
+    products.emplace_back((rows + 1) / 2, pairs, narrow_margin);
   for_each_row(products[0].rows, 64 * cols, options, [&](Index pair) {
     std::vector<float> buffer(count * std::size_t(2 * pairs));
     const auto row_of = [&](std::size_t i) { return buffer.data() + Index(i) * 2 * pairs; };
@@ -130,24 +133,43 @@ Planes difference_products(const std::vector<Difference>& neighbours, const Plan
   return products;
 }
 
+// At half size, in variances of the noise: by how much a neighbour may differ in the surroundings.
+// Faint things that move at random differ little, but by all the contrast that there is.
+FloatPlane allowed_difference(const FloatPlane& pilot, const FloatPlane& unit,
+                              const Options& options) {
+  const FloatPlane half = halved(pilot, options), mean = smoothed(half, contrast_radius, options);
+  assign(half, options, [&](Index y) {
+    return [value = half[y], usual = mean[y], factor = unit[2 * y]](Index x) {
+      const float step = (value[x] - usual[x]) * factor[2 * x];
+      return std::min(step * step, most_counted_around);
+    };
+  });
+  FloatPlane allowed = smoothed(half, surrounding_radius, options);
+  assign(allowed, options, [&](Index y) {
+    return [contrast = allowed[y]](Index x) { return pilot_error + shared_contrast * contrast[x]; };
+  });
+  return allowed;
+}
+
 // At half size.
-Planes neighbour_weights(const std::vector<Difference>& neighbours, const Planes& units,
-                         float channels, const Options& options) {
+Planes neighbour_weights(const FloatPlane& pilot, const std::vector<Difference>& neighbours,
+                         const Planes& units, float channels, const Options& options) {
   const Planes products = difference_products(neighbours, units, 1 / channels, options);
   const Index rows = products[0].rows, cols = products[0].cols;
+  const FloatPlane allowed = allowed_difference(pilot, units[0], options);
   Planes weights;
   for (std::size_t i = 0; i < neighbours.size(); ++i) {
     const FloatPlane& square = products[i * (i + 3) / 2];
-    const FloatPlane& capped = weights.emplace_back(rows, cols);
+    const FloatPlane& capped = weights.emplace_back(rows, cols, surrounding_radius);
     assign(capped, options, [&](Index y) {
       return [seen = square[y]](Index x) { return std::min(seen[x], most_counted_around); };
     });
     const FloatPlane around = smoothed(capped, surrounding_radius, options);
     assign(square, options, [&](Index y) {
-      return [seen = square[y], wide = around[y],
+      return [seen = square[y], wide = around[y], limit = allowed[y],
               usable = neighbours[i].is_usable[2 * y]](Index x) {
         const float here = seen[x] / foreign_here,
-                    there = wide[x] * wide[x] / (foreign_around * foreign_around);
+                    there = wide[x] * wide[x] / (limit[x] * limit[x]);
         return seen[x] + here * here + there * there + (usable[2 * x] < least_usable ? 1e4f : 0.0f);
       };
     });
@@ -190,7 +212,7 @@ Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
   for (const FloatPlane& plane : noisy) result.planes.push_back(plane.copy());
   Planes fine;
   for (const FloatPlane& weight : weights)
-    add_doubled(weight, fine.emplace_back(rows, cols), options);
+    add_doubled(weight, fine.emplace_back(rows, cols, narrow_margin), options);
   for_each_row(rows, 64 * cols, options, [&](Index y) {
     std::vector<float> buffer(static_cast<std::size_t>(cols));
     float *const sum = buffer.data(), *const share = result.share[y];
@@ -217,7 +239,7 @@ Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
       // An event that is much smaller than the window hardly lowers the weights.
       for (Index x = 0; x < cols; ++x) {
         const float size = sum[x] * unit[x] / plain_event;
-        row[x] -= sum[x] * (1 - 1 / (1 + size * size));
+        row[x] -= sum[x] * (1 - 1 / (1 + size * size * size * size));
       }
     }
   });
@@ -245,8 +267,9 @@ std::vector<Averaged> merge(const Frame& frame, const std::vector<const Frame*>&
   std::vector<Averaged> scales;
   float independent = 1;
   for (int scale = 0; scale < scale_count(frame.noisy[0]); ++scale) {
-    const Planes units = inverse_sigmas(frame.motion[std::size_t(scale)], models, scale, options);
-    const Planes weights = neighbour_weights(neighbours, units, channels, options);
+    const FloatPlane& level = frame.motion[std::size_t(scale)];
+    const Planes units = inverse_sigmas(level, models, scale, options);
+    const Planes weights = neighbour_weights(level, neighbours, units, channels, options);
     if (scale == 0) independent = independence(neighbours, weights, units[0]);
     scales.push_back(average(noisy, neighbours, weights, units, independent, options));
     for (FloatPlane& plane : noisy) halve(plane, options);

@@ -13,13 +13,14 @@ namespace {
 constexpr Index least_side = 12;
 // Of the window, in pairs of a scale's pixels.
 constexpr Index window_radius = 6;
+static_assert(window_radius <= narrow_margin);
 // In sigmas per pixel: a squared slope this faint counts as much as the motion known before.
 constexpr float faint_slope = 0.05f;
 // The most that one step may move, in a scale's pixels. The linear model holds no further.
 constexpr float longest_step = 1.5f;
 
 FloatPlane doubled(const FloatPlane& coarse, const FloatPlane& like, const Options& options) {
-  FloatPlane fine(like.rows, like.cols);
+  FloatPlane fine(like.rows, like.cols, narrow_margin);
   coarse.reflect();
   add_doubled(coarse, fine, options);
   return fine;
@@ -33,7 +34,7 @@ void refine(const FloatPlane& frame, const FloatPlane& other, const Flow& half,
   moved[0].reflect();
   enum { yy, yx, xx, yt, xt, count };
   Planes sums;
-  for (int i = 0; i < count; ++i) sums.emplace_back(half.down.rows, half.down.cols);
+  for (int i = 0; i < count; ++i) sums.emplace_back(half.down.rows, half.down.cols, narrow_margin);
   for_each_row(half.down.rows, 16 * frame.cols, options, [&](Index pair) {
     const Index cols = frame.cols;
     std::vector<float> buffer(std::size_t(3 * (cols + 1)));
@@ -41,9 +42,9 @@ void refine(const FloatPlane& frame, const FloatPlane& other, const Flow& half,
     for (Index y = 2 * pair; y < std::min(2 * pair + 2, frame.rows); ++y) {
       const float *const a = frame[y], *const b = moved[0][y], *const v = flow.down[y],
                          *const u = flow.across[y];
-      const Index below = frame[y + 1] - a;
+      const Index below = frame[y + 1] - a, moved_below = moved[0][y + 1] - b;
       for (Index x = 0; x < cols; ++x)
-        dy[x] = ((a[x + below] - a[x - below]) + (b[x + below] - b[x - below])) / 4;
+        dy[x] = ((a[x + below] - a[x - below]) + (b[x + moved_below] - b[x - moved_below])) / 4;
       for (Index x = 0; x < cols; ++x) dx[x] = ((a[x + 1] - a[x - 1]) + (b[x + 1] - b[x - 1])) / 4;
       for (Index x = 0; x < cols; ++x) dt[x] = dy[x] * v[x] + dx[x] * u[x] + (a[x] - b[x]);
       const float* const factors[count][2] = {{dy, dy}, {dy, dx}, {dx, dx}, {dy, dt}, {dx, dt}};
@@ -88,7 +89,7 @@ Planes motion_pyramid(const FloatPlane& plane, const Options& options) {
 
 Flow find_flow(const Planes& frame, const Planes& other, const Options& options) {
   const Index rows = (frame.back().rows + 1) / 2, cols = (frame.back().cols + 1) / 2;
-  Flow flow{{rows, cols}, {rows, cols}};
+  Flow flow{{rows, cols, narrow_margin}, {rows, cols, narrow_margin}};
   for (std::size_t scale = frame.size(); scale-- > 0;) {
     const int steps = scale == 0 ? 1 : 2;
     for (int step = 0; step < steps; ++step) refine(frame[scale], other[scale], flow, options);
@@ -106,7 +107,7 @@ Planes warped(const std::vector<const FloatPlane*>& sources, const Flow& flow,
               const Options& options) {
   const Index rows = flow.down.rows, cols = flow.down.cols, count = Index(sources.size());
   Planes results;
-  for (Index i = 0; i < count; ++i) results.emplace_back(rows, cols);
+  for (Index i = 0; i < count; ++i) results.emplace_back(rows, cols, narrow_margin);
   for_each_row(rows, 8 * count * cols, options, [&](Index y) {
     for (Index first = 0; first < count; first += most_warped_planes) {
       WarpedRow row{{},
@@ -129,7 +130,7 @@ Planes warped(const std::vector<const FloatPlane*>& sources, const Flow& flow,
 
 FloatPlane smoothed(const FloatPlane& plane, Index radius, const Options& options) {
   plane.reflect();
-  FloatPlane result(plane.rows, plane.cols);
+  FloatPlane result(plane.rows, plane.cols, narrow_margin);
   for_each_row(plane.rows, 2 * plane.cols, options, [&](Index y) {
     std::vector<float> spare(std::size_t(plane.cols + 2 * radius + float_margin));
     kernels::smooth_row(plane.from(0, 0), y, plane.cols, radius, spare.data(), result[y]);

@@ -5,6 +5,9 @@
 
 namespace restorex::detail {
 
+// The margin of the many small planes that align and compare frames. It holds their windows.
+inline constexpr Index narrow_margin = 6;
+
 // For each pixel of a frame: how far away the other frame shows it.
 struct Flow {
   FloatPlane down, across;
