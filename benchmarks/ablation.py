@@ -51,7 +51,7 @@ def population(rng: np.random.Generator) -> Iterator[Score]:
             yield partial(score, rx.restore, image, image)
             if path.name.startswith("photo_"):
                 yield partial(score, rx.denoise, image, image)
-    for draw in list(scenes.KINDS.values()) * 5:
+    for draw in list(scenes.KINDS.values()) * 100:
         image = draw(rng)
         yield partial(score, partial(rx.restore, skip="noise"), image, image)
     for photograph in photographs.grey_photographs()[::3]:

@@ -9,19 +9,23 @@ from .model import Impulses
 
 # A few hits must lie this many times as far from the scene as any other pixel does.
 _LONE_MARGIN = 2
+# A drawing may have dots of its own ink on this share of its paper.
+_DOTS = 0.005
 
 
 def prove(context: Context, found: Impulses) -> bool:
     """A level that covers most of the image, as paper does, leaves too few sites to tell."""
     sides = [side for side in found.sprinklings if side.is_hit.mean() - side.density < 0.5]
     is_seen = context.is_large and bool(sides) and bool(found.mask.any())
-    return is_seen and all(map(_is_noise, sides))
+    return is_seen and all(_is_noise(context, side) for side in sides)
 
 
-def _is_noise(found: Sprinkling) -> bool:
+def _is_noise(context: Context, found: Sprinkling) -> bool:
     is_hit, is_site = found.is_hit, found.is_site
     count = np.count_nonzero(is_hit & is_site)
     if count < MANY:
         farthest = np.nan_to_num(found.distances[~is_hit]).max()
         return bool(np.median(found.distances[is_hit & is_site]) > _LONE_MARGIN * farthest)
+    if found.density < _DOTS and is_hit.mean() > 2 * found.density and not context.is_recorded:
+        return False
     return is_even(is_hit, is_site)
