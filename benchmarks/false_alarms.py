@@ -22,7 +22,9 @@ def main(count: int = 125, seed: int = 1) -> None:
     for kind, draw in scenes.KINDS.items():
         proved: Counter[str] = Counter()
         for _ in range(count):
-            proved.update({f.fault for f in rx.diagnose(draw(rng)).findings if f.is_proved})
+            scene = draw(rng)
+            findings = rx.diagnose(scene, **scenes.axes_of(scene)).findings
+            proved.update({f.fault for f in findings if f.is_proved})
         cells = (
             "real" if f == "noise" and kind in scenes.NOISY else str(proved[f]) for f in FAULTS
         )

@@ -17,6 +17,10 @@ def _smooth(rng, sigma, shape=(SIDE, SIDE)):
     return field / field.std()
 
 
+def axes_of(scene):
+    return {"channel_axis": -1} if scene.ndim == 3 else {}
+
+
 def _grey(values):
     return np.rint(values).clip(0, 255).astype("u1")
 
@@ -72,6 +76,22 @@ def weave(rng):
     )
 
 
+def wood(rng):
+    """Fibres that run down the picture, and start and end within it."""
+    width, length = rng.uniform(0.6, 1.6), rng.uniform(10, 80)
+    fibres = np.maximum(_smooth(rng, (length, width)) - rng.uniform(-1, 0.5), 0)
+    return _grey(200 - rng.uniform(15, 45) * fibres + 3 * _smooth(rng, (1.5, 0.6)))
+
+
+def galaxies(rng):
+    """In colour: ever more and fainter ones, down to where they merge, over smoothed noise."""
+    places = rng.random((SIDE, SIDE, 1)) < rng.uniform(0.1, 0.3)
+    fluxes = places * rng.pareto(1.1, places.shape) * rng.uniform(0.5, 1.5, (SIDE, SIDE, 3))
+    light = ndimage.gaussian_filter(fluxes, rng.uniform(0.6, 1), axes=(0, 1))
+    noise = _smooth(rng, (0.5, 0.5, 0.6), light.shape)
+    return _grey(15 + rng.uniform(5, 15) * light + rng.uniform(2, 4) * noise)
+
+
 def bars(rng):
     """A barcode or a spectrum."""
     line = np.repeat(rng.random(SIDE) < 0.4, rng.integers(1, 7, SIDE))[:SIDE]
@@ -106,7 +126,7 @@ def tiny(rng):
 
 KINDS = {
     draw.__name__: draw
-    for draw in (text, lattice, texture, weave, bars, stars, photons, mosaic, tiny)
+    for draw in (text, lattice, texture, weave, wood, bars, stars, galaxies, photons, mosaic, tiny)
 }
 # Their noise is real, and to remove it is no false alarm.
 NOISY = ("stars", "photons")

@@ -15,7 +15,8 @@ DRAWS = 12
 def test_nothing_is_proved_in_a_clean_scene(kind):
     rng, proved = np.random.default_rng(0), []
     for _ in range(DRAWS):
-        findings = rx.diagnose(scenes.KINDS[kind](rng)).findings
+        scene = scenes.KINDS[kind](rng)
+        findings = rx.diagnose(scene, **scenes.axes_of(scene)).findings
         proved += [finding.fault for finding in findings if finding.is_proved]
     assert [fault for fault in proved if fault != "noise" or kind not in scenes.NOISY] == []
 

@@ -48,7 +48,8 @@ def _search(frames: Frames) -> Observation:
             frames.pixels, frames.dtype
         )
 
-    is_proved = is_seen and (bool(arguments) or prove(evidence, sigma / max(contrast, sigma)))
+    share, plane = sigma / (max(contrast, sigma) or 1), contexts[frames.pixels.shape[1] // 2]
+    is_proved = is_seen and (bool(arguments) or prove(evidence, share, plane))
     if (
         is_proved
         and NOISE.name not in frames.assume

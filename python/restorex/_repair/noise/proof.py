@@ -1,6 +1,10 @@
 """What a scene's own texture cannot do."""
 
+import numpy as np
+
 from ..._noise_estimation.spectrum import Measurement
+from ..._windows.means import arithmetic_mean_filter
+from ..context import Context, middle_window
 
 # The confidence that is needed, unless the spectrum falls as steeply as only a camera makes it.
 _SURE, _STEEP_TILT = 0.92, 6.0
@@ -11,11 +15,24 @@ _LARGEST_DOUBT = 0.05
 # between the channels.
 _DOMINANT = 0.5
 _WHITE_TILT, _LEAST_COLOUR, _LARGEST_ASYMMETRY = 1.12, 0.45, 0.3
+# How much further small detail may reach above its surroundings than below them.
+_MOST_LOPSIDED = 2.5
 
 
-def prove(evidence: list[Measurement], share: float) -> bool:
-    """``share`` is the noise's sigma over the image's."""
-    return bool(evidence) and all(_is_noise(measured, share) for measured in evidence)
+def prove(evidence: list[Measurement], share: float, context: Context) -> bool:
+    """``share`` is the noise's sigma over the image's, and ``context`` one of its planes."""
+    if not evidence or not all(_is_noise(measured, share) for measured in evidence):
+        return False
+    return all(measured.spectra is None for measured in evidence) or not _is_lopsided(context)
+
+
+def _is_lopsided(context: Context) -> bool:
+    """Crowded faint sources have the spectrum of correlated noise, but only add light."""
+    window = middle_window(context.plane.shape)
+    excess = context.values[window] - context.background[window]
+    detail = arithmetic_mean_filter(np.nan_to_num(excess), 2, threads=context.threads)
+    low, middle, high = np.quantile(detail, (0.03, 0.5, 0.97))
+    return bool(high - middle > _MOST_LOPSIDED * (middle - low))
 
 
 def _is_noise(measured: Measurement, share: float) -> bool:

@@ -4,15 +4,19 @@ import numpy as np
 
 from ..._common.types import Array
 from ..._windows.means import arithmetic_mean_filter
-from ..context import Context
+from ..context import Context, middle_window
 from .lines import Line
 from .model import Pattern, as_columns, fitted_rows, visible_rows
 from .statistics import known_quantile, typical_size
 
 # The pattern's fitted strength, in the calmest third of the image and in every quarter of its rows.
 _LEAST_STRENGTH = 0.6
+# Second differences over first: 1.7 for independent columns, and under 1 for what optics blurred.
+_LEAST_SHARPNESS = 1.1
 # The median step over its 85th percentile: 0.47 if all columns differ, and less for a few lines.
 _LEAST_DENSITY = 0.15
+# Of what stripes leave: its steps across them over those along them. A surface's fibres have more.
+_LARGEST_GRAIN = 1.7
 # In cycles per pixel.
 _AMPLIFIER_FREQUENCIES = (1 / 2, 1 / 3, 1 / 4)
 # Of the image's standard deviation. Most sensors leave a fainter pattern.
@@ -45,6 +49,8 @@ def prove(context: Context, pattern: Pattern) -> bool:
     # Streaks follow the scene more closely, so they take some of it even where there are none.
     if errors.std() <= (1 if pattern.responses else 3) * VISIBLE * context.contrast:
         return bool(pattern.lines)
+    if _has_grain(columns, pattern):
+        return False
     steps = np.diff(errors, axis=1)
     bumps, size = np.diff(steps, axis=1), typical_size(steps[::8], 0.85)
     seen = np.diff(visible_rows(context, pattern.direction, rows), 2, axis=1)
@@ -54,9 +60,18 @@ def prove(context: Context, pattern: Pattern) -> bool:
     strengths = [_strength(seen[part], bumps[part]) for part in parts]
     return (
         min(strengths) > _LEAST_STRENGTH
+        and typical_size(bumps[::8], 0.85) > _LEAST_SHARPNESS * size
         and not any(_is_woven(part[::8], pattern.streaks is None) for part in (errors, bumps))
         and typical_size(steps[::8]) > _LEAST_DENSITY * size
     )
+
+
+def _has_grain(columns: Array, pattern: Pattern) -> bool:
+    """A scene does not know the direction of a sensor's stripes, so it should not follow them."""
+    rows = middle_window(columns.shape)[0]
+    rest = columns[rows] - pattern.errors(columns, rows)
+    along, across = (np.nansum(np.abs(np.diff(rest, axis=axis))) for axis in (0, 1))
+    return bool(across > _LARGEST_GRAIN * along)
 
 
 def _strength(seen: Array, pattern: Array) -> float:
