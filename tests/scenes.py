@@ -92,6 +92,15 @@ def galaxies(rng):
     return _grey(15 + rng.uniform(5, 15) * light + rng.uniform(2, 4) * noise)
 
 
+def painting(rng):
+    """Strokes of colour that were scaled down until their bristles are single pixels."""
+    colours = np.stack([_smooth(rng, rng.uniform(2, 6)) for _ in range(3)], axis=-1)
+    bristles = rng.normal(size=(SIDE, SIDE, 1)) + rng.uniform(0.1, 0.3) * rng.normal(
+        size=colours.shape
+    )
+    return _grey(128 + 25 * colours + rng.uniform(8, 25) * bristles)
+
+
 def bars(rng):
     """A barcode or a spectrum."""
     line = np.repeat(rng.random(SIDE) < 0.4, rng.integers(1, 7, SIDE))[:SIDE]
@@ -126,7 +135,20 @@ def tiny(rng):
 
 KINDS = {
     draw.__name__: draw
-    for draw in (text, lattice, texture, weave, wood, bars, stars, galaxies, photons, mosaic, tiny)
+    for draw in (
+        text,
+        lattice,
+        texture,
+        weave,
+        wood,
+        painting,
+        bars,
+        stars,
+        galaxies,
+        photons,
+        mosaic,
+        tiny,
+    )
 }
 # Their noise is real, and to remove it is no false alarm.
 NOISY = ("stars", "photons")

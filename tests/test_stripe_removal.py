@@ -230,7 +230,7 @@ def test_real_lines_and_streaks():
     assert list(np.flatnonzero(mask.any(axis=0))) == [314, 346]
     sheet = read_grey(outside_data("stripes/light_sheet_before_after.jpg"))
     before, after = (rx.diagnose(half).stripes for half in np.hsplit(sheet, 2))
-    assert (before[0].direction, before[0].is_certain) == ("rows", True)
+    assert (before[0].direction, before[0].is_certain) == ("rows", False)
     assert not after
 
 

@@ -8,8 +8,10 @@ from ..context import Context, middle_window
 
 # The confidence that is needed, unless the spectrum falls as steeply as only a camera makes it.
 _SURE, _STEEP_TILT = 0.92, 6.0
-# Of the product in `_doubt`.
-_LARGEST_DOUBT = 0.05
+# Of the product in `_doubt`, and the asymmetry that it assumes of noise that is in doubt anyway.
+_LARGEST_DOUBT, _USUAL_ASYMMETRY = 0.05, 0.4
+# White noise with this share must be the same in all channels, or independent between them.
+_STRONG, _GREY = 0.1, 0.05
 # Noise with this share of the image's standard deviation is most of what the image shows. It must
 # then follow the law of photons, or be the same along both axes and either white or independent
 # between the channels.
@@ -40,7 +42,12 @@ def _is_noise(measured: Measurement, share: float) -> bool:
         return False
     if measured.curve.line and measured.curve.line[0] > 0:
         return True
-    is_plain = measured.tilt < _WHITE_TILT or measured.colour > _LEAST_COLOUR
+    is_white = measured.tilt < _WHITE_TILT
+    # Detail that was scaled down to single pixels is white too, but has the scene's colours.
+    is_shared = measured.shares[-1] < _LEAST_COLOUR**2 * measured.shares[0]
+    if is_white and share > _STRONG and measured.colour > _GREY and is_shared:
+        return False
+    is_plain = is_white or measured.colour > _LEAST_COLOUR
     if share > _DOMINANT and not (is_plain and measured.asymmetry < _LARGEST_ASYMMETRY):
         return False
     return _doubt(measured, share) < _LARGEST_DOUBT
@@ -49,4 +56,6 @@ def _is_noise(measured: Measurement, share: float) -> bool:
 def _doubt(measured: Measurement, share: float) -> float:
     """The more is at stake, the more the noise must look like a sensor's, in which no direction
     is preferred and the channels are independent."""
-    return share * (1.02 - measured.confidence) * measured.asymmetry / (measured.colour + 0.1)
+    doubt = 1 - measured.confidence
+    unlikeness = max((doubt + 0.02) * measured.asymmetry, doubt * _USUAL_ASYMMETRY)
+    return share * unlikeness / (measured.colour + 0.1)

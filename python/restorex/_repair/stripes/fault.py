@@ -21,10 +21,17 @@ def _search(direction: Direction, frames: Frames) -> Observation | None:
     sigma = pooled((sizes * [context.unit for context in contexts]).tolist())
     # A detector's stripes are in every frame.
     is_common = 2 * int(np.count_nonzero(sizes)) >= len(frames.pixels)
-    is_proved = is_common and is_mostly_proved(sizes.tolist(), list(map(prove, contexts, found)))
-    is_notable = is_common and any(
-        context.is_recorded and pattern.responses and size > VISIBLE / 2 * context.contrast
-        for context, pattern, size in zip(contexts, found, sizes, strict=True)
+    is_likely = is_common and is_mostly_proved(sizes.tolist(), list(map(prove, contexts, found)))
+    # Streaks alone prove nothing, since slats and fibres start and end within the frame too.
+    is_proved = is_likely and is_mostly_proved(
+        sizes.tolist(), [bool(p.responses or p.lines) for p in found]
+    )
+    is_notable = is_likely or (
+        is_common
+        and any(
+            context.is_recorded and pattern.responses and size > VISIBLE / 2 * context.contrast
+            for context, pattern, size in zip(contexts, found, sizes, strict=True)
+        )
     )
 
     def mend() -> Array:
