@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._common.progress import part_of
 from .._common.types import Array, Progress
-from .._restore.loop import part_of
 from ..io._picture import Page, Picture
 from . import batch, nodata
 
