@@ -12,6 +12,10 @@ PixelType pixel_type(const py::dtype& dtype) {
       case 'h': return PixelType::int16;
       case 'f': return PixelType::float32;
       case 'd': return PixelType::float64;
+      // On Windows and Apple's ARM a long double is a double, and NumPy takes them for equal.
+      case 'g':
+        if (dtype.itemsize() == 8) return PixelType::float64;
+        break;
       default: break;
     }
   }
