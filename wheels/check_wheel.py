@@ -16,6 +16,10 @@ uses_the_pool = sys.platform == "darwin" or sysconfig.get_platform() == "win-arm
 assert info.openmp != uses_the_pool, "built on the wrong kind of threads"
 files = [file.name for file in metadata.files("restorex")]
 assert not any(name.startswith("libomp140") for name in files), "not to be redistributed"
+folders = {file.parent.name for file in metadata.files("restorex") if "licenses" in file.parts}
+for file in metadata.files("restorex"):
+    if file.parent.name == "restorex.libs" and file.name.startswith("lib"):
+        assert file.name in folders, f"{file.name} is bundled without its licence"
 if uses_the_pool:
     assert not any(name.startswith("libomp") for name in files)
 if sys.platform == "darwin":

@@ -41,6 +41,14 @@ jobs:
         if: runner.os != 'Windows'
         timeout-minutes: 45
         run: python -m cibuildwheel --output-dir wheelhouse
+      - name: Get the licence of LLVM's OpenMP runtime, which the wheel bundles
+        if: matrix.target.platform == 'win_amd64'
+        uses: actions/checkout@v7
+        with:
+          repository: llvm/llvm-project
+          path: llvm-project
+          sparse-checkout: /openmp/LICENSE.TXT
+          sparse-checkout-cone-mode: false
       - name: Build and check in Visual Studio's developer environment
         if: runner.os == 'Windows'
         timeout-minutes: 45
