@@ -65,8 +65,7 @@ if(RESTOREX_OPENMP)
 endif()
 
 if(SKBUILD)
-  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-  find_package(pybind11 CONFIG REQUIRED)
+  include(cmake/Python.cmake)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   # Link-time optimisation could mix the instruction sets.
   set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)

@@ -132,6 +132,9 @@ def test_released_pickles_load_whole(path, tmp_path):
 def test_released_pickles_survive_a_move_and_new_fields(tmp_path):
     package = shutil.copytree(Path(rx.__file__).parent, tmp_path / "restorex")
     (package / "_restore" / "steps.py").rename(package / "_restore" / "moved.py")
+    # A repaired wheel keeps its runtimes beside the package.
+    for runtimes in Path(rx.__file__).parents[1].glob("restorex.libs"):
+        shutil.copytree(runtimes, tmp_path / runtimes.name)
     users = [
         path.stem for path in package.glob("_restore/*.py") if "from .steps " in path.read_text()
     ]

@@ -3,8 +3,7 @@ cmake_minimum_required(VERSION 3.21...4.1)
 project(restorex_wheel LANGUAGES CXX)
 
 # pip puts pybind11 in a new temporary folder each time. A copy keeps its path and its dates.
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
+include(../cmake/Python.cmake)
 set(copy "${PROJECT_BINARY_DIR}/pybind11")
 file(GLOB_RECURSE headers RELATIVE "${pybind11_INCLUDE_DIR}" "${pybind11_INCLUDE_DIR}/pybind11/*.h")
 foreach(header IN LISTS headers)
