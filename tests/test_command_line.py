@@ -225,7 +225,7 @@ def test_imagej_calibration_keeps_its_unit():
     run("filter median in.tif -o out.tif")
     with tifffile.TiffFile("out.tif") as result:
         assert (result.pages[0].resolution, result.pages[0].resolutionunit) == ((100, 100), 3)
-        assert result.imagej_metadata["unit"] == r"\u00B5m"
+        assert r"unit=\u00B5m" in result.pages[0].description
 
 
 def test_nodata_stays():
