@@ -123,6 +123,8 @@ def test_order_filters_equal_scipys(name, data):
     image, keywords = data.draw(calls(name))
     # SciPy takes a negative cval for uint64 through a double.
     assume(image.dtype != np.uint64 or keywords["cval"] >= 0)
+    # SciPy 1.18 reads past a signal of one sample, and returns whatever lies there.
+    assume(image.shape != (1,))
     ours, theirs = PAIRS[name]
     assert_same(ours(image, **keywords), theirs(image, **keywords))
 
