@@ -96,7 +96,7 @@ def real_cases() -> Iterator[Case]:
         found = photographs.real_pairs(pattern)
         if not found:
             continue
-        pairs = [own[1:] for own in found]
+        pairs = [entry[1:] for entry in found]
         yield Case(f"{name}: denoise", partial(score, pairs, denoise), goal)
         if name in OPENCV_STRENGTHS:
             best = partial(denoise, quality="best")

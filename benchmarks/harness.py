@@ -40,13 +40,13 @@ def best_times(*calls: Call, budget: float = 0.6) -> list[float]:
     """The calls take turns, so that a noisy spell hits them alike. A slow one runs only once."""
     times: list[list[float]] = [[] for _ in calls]
     for turn in range(1, 5):
-        for call, own in zip(calls, times, strict=True):
-            if sum(own) < 3 * budget:
+        for call, taken in zip(calls, times, strict=True):
+            if sum(taken) < 3 * budget:
                 time.sleep(0.02)  # Lets the other library's spinning threads fall asleep.
-                own.append(seconds(call))
-            while sum(own) < budget * turn / 4 and len(own) < 60 * turn:
-                own.append(seconds(call))
-    return [min(own) for own in times]
+                taken.append(seconds(call))
+            while sum(taken) < budget * turn / 4 and len(taken) < 60 * turn:
+                taken.append(seconds(call))
+    return [min(taken) for taken in times]
 
 
 def timed(call: Call) -> tuple[object, float]:
@@ -69,10 +69,11 @@ def race(
         inside = (slice(16, -16),) * pair[0].ndim
         np.testing.assert_allclose(pair[0][inside], pair[1][inside], atol=tolerance, rtol=0)
     # A peer that takes seconds runs only once.
-    own, *again = best_times(ours, *[peer] * (theirs < 1.5), budget=budget)
+    our_time, *again = best_times(ours, *[peer] * (theirs < 1.5), budget=budget)
     theirs = min([theirs, *again])
     return Figure(
-        theirs / own, f"{peer_name}: {float(f'{1e3 * theirs:.3g}'):g} / {1e3 * own:.3g} ms"
+        theirs / our_time,
+        f"{peer_name}: {float(f'{1e3 * theirs:.3g}'):g} / {1e3 * our_time:.3g} ms",
     )
 
 

@@ -52,7 +52,7 @@ def hard_patterns(dtype: str, size: int, side: int = 1024) -> dict[str, Array]:
         "chequers": 230 * ((x + y) % 2) + noise,
         "sawtooth": 230 * (x % (2 * size)) / (2 * size) + noise,
     }
-    return {name: stored_as(dtype, own) for name, own in levels.items()}
+    return {name: stored_as(dtype, pattern) for name, pattern in levels.items()}
 
 
 @cache

@@ -50,7 +50,7 @@ def against_fastest_peer(dtype: str, size: int) -> Figure:
 
 
 def against_earlier(image: Array, size: int, budget: float = 0.6) -> Figure:
-    calls = (partial(own.median_filter, image, size) for own in (earlier(), rx))
+    calls = (partial(library.median_filter, image, size) for library in (earlier(), rx))
     return race(*calls, peer_name=earlier().__version__, budget=budget)
 
 
@@ -69,7 +69,8 @@ def curve(dtype: str) -> Figure:
         *(partial(rx.median_filter, photograph(dtype), size) for size in CURVE_SIZES), budget=0.1
     )
     return Figure(
-        float(max(np.divide(times[:-1], times[1:]))), " ".join(f"{1e3 * own:.3g}" for own in times)
+        float(max(np.divide(times[:-1], times[1:]))),
+        " ".join(f"{1e3 * time:.3g}" for time in times),
     )
 
 

@@ -73,8 +73,8 @@ def notches() -> Figure:
     centres = np.random.default_rng(0).uniform(-900, 900, (50, 2))
     return ratio(
         *(
-            partial(rx.notch_reject_filter, photograph("float32"), own, 5)
-            for own in (centres, centres[:1])
+            partial(rx.notch_reject_filter, photograph("float32"), notches, 5)
+            for notches in (centres, centres[:1])
         )
     )
 

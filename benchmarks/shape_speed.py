@@ -14,7 +14,7 @@ from inputs import photograph, volume
 
 def signal_median(size: int) -> Figure:
     samples = photograph("float64").ravel()[:2_000_000]
-    calls = (partial(own.median_filter, samples, size) for own in (ndimage, rx))
+    calls = (partial(library.median_filter, samples, size) for library in (ndimage, rx))
     return race(*calls, peer_name="SciPy")
 
 

@@ -25,7 +25,9 @@ def bars(folder: Path, steps: int, accelerate: bool) -> Figure:
         tifffile.imread(folder / f"bars_{name}.tif") for name in ("data", "kernel", "actual")
     )
     restored = rx.richardson_lucy(seen, psf, steps, boundary="wrap", accelerate=accelerate)
-    before, after = (np.corrcoef(own.ravel(), truth.ravel())[0, 1] for own in (seen, restored))
+    before, after = (
+        np.corrcoef(volume.ravel(), truth.ravel())[0, 1] for volume in (seen, restored)
+    )
     # The goals are known to two decimals.
     return Figure(round(float(after), 2), f"{after:.3f}, from {before:.3f}")
 

@@ -48,10 +48,10 @@ OPENCV_MEANS: dict[str, Callable[[Array], Array]] = {
 
 def nonlinear_mean(name: str) -> Figure:
     image = np.maximum(photograph("uint8"), 1)
-    own = {"q": 1.5} if name == "contraharmonic" else {}
+    order = {"q": 1.5} if name == "contraharmonic" else {}
     return race(
         lambda: cv2.convertScaleAbs(OPENCV_MEANS[name](image.astype(np.float32))),
-        partial(getattr(rx, f"{name}_mean_filter"), image, **own),
+        partial(getattr(rx, f"{name}_mean_filter"), image, **order),
         1,
         peer_name="OpenCV's primitives",
     )

@@ -50,5 +50,9 @@ def call_on(function, image):
     }
     also = {"data_range": 1, "rng": 0}
     parameters = inspect.signature(function).parameters
-    required = {name: values[name] for name, own in parameters.items() if own.default is own.empty}
+    required = {
+        name: values[name]
+        for name, parameter in parameters.items()
+        if parameter.default is parameter.empty
+    }
     return partial(function, **required, **{name: also[name] for name in also.keys() & parameters})

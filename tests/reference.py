@@ -17,7 +17,7 @@ def windows(image, size=None, mode="reflect", cval=0, footprint=None, origin=0):
     """Each pixel's window, flattened along one more axis."""
     if footprint is None:
         footprint = np.ones(np.broadcast_to(size, image.ndim), bool)
-    modes, origins = (np.broadcast_to(own, image.ndim) for own in (mode, origin))
+    modes, origins = (np.broadcast_to(given, image.ndim) for given in (mode, origin))
     padded = image
     for axis, side in enumerate(footprint.shape):
         before = side // 2 + origins[axis]

@@ -45,11 +45,11 @@ def _doubled(image, shape):
 
 
 def _with_low_frequencies(coarse, fine):
-    own = _halved(fine)
-    if own.shape != coarse.shape:
-        coarse = _with_low_frequencies(coarse, own)
+    halved = _halved(fine)
+    if halved.shape != coarse.shape:
+        coarse = _with_low_frequencies(coarse, halved)
     smoothing = np.outer([1, 2, 1], [1, 2, 1]) / 16
-    return fine + _doubled(ndimage.convolve(coarse - own, smoothing), fine.shape)
+    return fine + _doubled(ndimage.convolve(coarse - halved, smoothing), fine.shape)
 
 
 def fast(image, variance_at, scale=0):
@@ -64,7 +64,7 @@ def fast(image, variance_at, scale=0):
 def _regressed(image, pilot, sigma, starts):
     margin, (rows, cols) = 12, image.shape
     noisy, guide = (
-        sliding_window_view(np.pad(own, margin, "symmetric"), (8, 8)) for own in (image, pilot)
+        sliding_window_view(np.pad(plane, margin, "symmetric"), (8, 8)) for plane in (image, pilot)
     )
     sums, totals = np.zeros((2, rows + 2 * margin, cols + 2 * margin))
     corners = [(y, x) for s in starts for y in range(s, rows, 8) for x in range(s, cols, 8)]
@@ -72,8 +72,8 @@ def _regressed(image, pilot, sigma, starts):
         near = np.mgrid[max(y - 16, -4) : min(y + 16, rows), max(x - 16, -4) : min(x + 16, cols)]
         ys, xs = near.reshape(2, -1) + margin
         distances = np.square(guide[ys, xs] - guide[y + margin, x + margin]).sum(axis=(1, 2))
-        ys, xs = (own[np.argsort(distances)[:64]] for own in (ys, xs))
-        group, truth = (own[ys, xs].reshape(64, 64) for own in (noisy, guide))
+        ys, xs = (places[np.argsort(distances)[:64]] for places in (ys, xs))
+        group, truth = (blocks[ys, xs].reshape(64, 64) for blocks in (noisy, guide))
         truth = 1.1 * (truth - truth.mean(axis=0))
         products, ridge = truth @ truth.T, 64 * sigma**2
         raised = ridge + 1e-5 * np.trace(products)

@@ -98,7 +98,7 @@ def band_reject(distance, radius, width, kind, order):
 
 def notch_reject(u, v, centres, radius, kind, order):
     distances = (np.hypot(u - s * a, v - s * b) for a, b in centres for s in (1, -1))
-    return np.prod([1 - low_pass(own, radius, kind, order) for own in distances], axis=0)
+    return np.prod([1 - low_pass(distance, radius, kind, order) for distance in distances], axis=0)
 
 
 def optimum_notch(image, pattern, size):

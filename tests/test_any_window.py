@@ -30,7 +30,7 @@ FILTERS = {
     "alpha_trimmed_mean": lambda image, **window: rx.alpha_trimmed_mean_filter(
         image, d=pixels_of(window) // 3, **window
     ),
-    **{name: partial(getattr(rx, f"{name}_filter"), **own) for name, own in MEANS.items()},
+    **{name: partial(getattr(rx, f"{name}_filter"), **options) for name, options in MEANS.items()},
 }
 
 
@@ -76,8 +76,8 @@ def cases(draw, types=KERNEL_TYPES, signed=True, nans=(0, 0, 0.01)):
     return scrambled(rng, image) if rng.random() < 0.6 else image, window
 
 
-def defined(name, image, window, **own):
-    return getattr(reference, name)(image, **{"size": None} | window | own)
+def defined(name, image, window, **options):
+    return getattr(reference, name)(image, **{"size": None} | window | options)
 
 
 def scale_of(image):
@@ -255,10 +255,10 @@ def test_adaptive_local_measures_the_noise_of_signals_and_volumes(rng, shape):
         noisy, (5,) * len(shape), channel_axis=-1, return_info=True
     )
     np.testing.assert_allclose(np.sqrt(info.noise_variance), [4, 9], rtol=0.15)
-    own = rx.adaptive_local_filter(
+    alone = rx.adaptive_local_filter(
         noisy[..., 1], (5,) * len(shape), noise_variance=info.noise_variance[1]
     )
-    assert_same(result[..., 1], own)
+    assert_same(result[..., 1], alone)
 
 
 @each("radius", [0, 1, 2, 5, 13])

@@ -94,7 +94,7 @@ def test_any_image_keeps_its_type_and_holes_in_any_layout(seed, shape, dtype, le
 
 def test_best_is_better_than_fast_and_both_than_the_white_noise_tool(rng):
     noisy = rng.normal(scene(), 25)
-    fast, best = (psnr(scene(), rx.denoise(noisy, quality=own)) for own in QUALITIES)
+    fast, best = (psnr(scene(), rx.denoise(noisy, quality=quality)) for quality in QUALITIES)
     assert best - 0.2 > fast > psnr(scene(), rx.remove_gaussian_noise(noisy)) - 0.05
 
 
@@ -102,7 +102,9 @@ def test_best_is_better_than_fast_and_both_than_the_white_noise_tool(rng):
 def test_best_is_no_worse_than_fast_on_a_smooth_scene(rng, case):
     clean = ndimage.gaussian_filter(scene(), case[0])[:160, :160]
     noisy = rng.normal(clean, case[1])
-    fast, best = (error_of(rx.denoise(noisy, case[1], quality=own), clean) for own in QUALITIES)
+    fast, best = (
+        error_of(rx.denoise(noisy, case[1], quality=quality), clean) for quality in QUALITIES
+    )
     assert best <= fast
 
 

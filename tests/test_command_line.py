@@ -207,7 +207,7 @@ def test_every_outside_file_survives_a_median(folder):
     ]
     run("filter median -o out/", *paths)
     for path in paths:
-        before, after = (imread(own, page=-1) for own in (path, folder / "out" / path.name))
+        before, after = (imread(file, page=-1) for file in (path, folder / "out" / path.name))
         expected = rx.median_filter(before, axes=(0, 1))
         if before.shape[2:] in ((2,), (4,)):
             expected[..., -1] = before[..., -1]

@@ -77,7 +77,7 @@ def test_diagnose_prints_strict_json_for_each_page(rng, capsys):
     assert main(["diagnose", "in.tif", "--json", "--nodata=-9999"]) == 0
     lines = capsys.readouterr().out.splitlines()
     pages = [json.loads(line, parse_constant=pytest.fail) for line in lines]
-    assert [own["page"] for own in pages] == [0, 1]
+    assert [page["page"] for page in pages] == [0, 1]
     assert pages[0].keys() >= {"file", "sigma", "pepper", "salt", "peaks", "missing"}
     assert pages[1]["sigma"] == pytest.approx(5, rel=0.15)
 

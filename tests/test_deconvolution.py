@@ -90,7 +90,7 @@ def test_tv_reaches_the_minimum(weight, rng):
     image = rng.normal(reference.filtered(scene()[60:80, 90:117], gains), 3)
     found = rx.tv_deconvolution(image, kernel, weight, boundary="wrap")
     best = reference.tv_minimiser(image, gains, weight)
-    costs = [reference.tv_cost(own, image, gains, weight) for own in (found, best)]
+    costs = [reference.tv_cost(result, image, gains, weight) for result in (found, best)]
     assert costs[0] == pytest.approx(costs[1], rel=2e-3)
 
 
@@ -102,8 +102,8 @@ def test_toeplitz_solver(count, size, seed):
     sides = rng.normal(size=(count, 2 * size)).view(complex)
     solved = sides.copy()
     rx._core.solve_toeplitz(columns, solved, 2)
-    for column, side, own in zip(columns, sides, solved, strict=True):
-        np.testing.assert_allclose(linalg.toeplitz(column) @ own, side, atol=1e-9)
+    for column, side, solution in zip(columns, sides, solved, strict=True):
+        np.testing.assert_allclose(linalg.toeplitz(column) @ solution, side, atol=1e-9)
 
 
 @pytest.mark.kernel
@@ -146,7 +146,7 @@ def test_automatic_parameters_ignore_the_scale(method, scale):
 def test_chosen_parameters_can_be_passed_back(method):
     blurred = np.rint(rx.blur(scene()[:90, 60:160], SHAKE))
     restored, info = method(blurred, 2 * SHAKE, return_info=True)
-    (chosen,) = (own for own in (info.k, info.gamma, info.weight) if own is not None)
+    (chosen,) = (value for value in (info.k, info.gamma, info.weight) if value is not None)
     np.testing.assert_allclose(method(blurred, 2 * SHAKE, chosen), restored, atol=1e-6)
 
 

@@ -93,8 +93,8 @@ def test_misfit(shape, real, rng):
     form.respond([(image, 0, 0)], [(response, 0, 0)], energies[0])
     misfit.measure(grid, blur.gains(grid).stored().native, penalty, [(image, 0, 0)], energies[1])
     assert_close(response, np.fft.irfft2(weights * spectrum, shape), real)
-    for own in energies:
-        assert_close(own[0], (weights * abs(spectrum) ** 2).sum(axis=0), real)
+    for energy in energies:
+        assert_close(energy[0], (weights * abs(spectrum) ** 2).sum(axis=0), real)
 
 
 @kernel
@@ -158,7 +158,7 @@ def test_narrow_bands_predict_the_margin_of_the_whole_grid(method, dtype, monkey
     psf = rx.gaussian_psf(9, 1.2)[:, 1:]
     image = rng.normal(rx.blur(np.tile(scene(), (5, 5))[:1100, :1201], psf), 2).astype(dtype)
     found, reach = [], misfit.reach
-    monkeypatch.setattr(misfit, "reach", lambda *own: found.append(reach(*own)) or found[-1])
+    monkeypatch.setattr(misfit, "reach", lambda *given: found.append(reach(*given)) or found[-1])
     banded = method(image, psf, 0.05, boundary="open", threads=1)
     assert found[0] is not None
     assert_same(method(image, psf, 0.05, boundary="open", threads=3), banded)

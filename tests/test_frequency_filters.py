@@ -25,7 +25,7 @@ def padded(image, boundary):
 def test_filters_equal_their_formulas(shape, kind, order, boundary):
     image = np.random.default_rng(0).random(shape)
     whole = padded(image, boundary)
-    u, v = (own * shape[0] / len(whole) for own in reference.frequencies(whole.shape))
+    u, v = (frequency * shape[0] / len(whole) for frequency in reference.frequencies(whole.shape))
     distance = np.hypot(u, v)
     for keep, complement, arguments, gains in [
         (rx.lowpass_filter, rx.highpass_filter, [5], reference.low_pass(distance, 5, kind, order)),

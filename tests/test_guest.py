@@ -49,8 +49,8 @@ def test_transform_threads_are_not_bound_with_their_parent():
     code = """
         import os, threading
         rx.lowpass_filter(np.ones((1500, 1500)), 9, threads=2)
-        pool = [own for own in threading.enumerate() if own.name.startswith("restorex")]
-        print(*{len(os.sched_getaffinity(own.native_id)) for own in pool})
+        pool = [thread for thread in threading.enumerate() if thread.name.startswith("restorex")]
+        print(*{len(os.sched_getaffinity(thread.native_id)) for thread in pool})
     """
     assert run_python(code, OMP_PROC_BIND="true") == str(len(os.sched_getaffinity(0)))
 

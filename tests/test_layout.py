@@ -78,7 +78,7 @@ def test_python_imports_run_one_way():
         used = imported_subjects(path.read_text(encoding="utf-8"), package)
         wrong["/".join(parts)] = beyond(parts[0], used, PYTHON_ORDER)
     assert "_common/arrays" in wrong
-    assert {name: own for name, own in wrong.items() if own} == {}
+    assert {name: imports for name, imports in wrong.items() if imports} == {}
 
 
 def test_cpp_includes_run_one_way():
@@ -88,7 +88,7 @@ def test_cpp_includes_run_one_way():
         used = included_subjects(path.read_text(encoding="utf-8"))
         wrong["/".join(parts)] = beyond(parts[0], used, CPP_ORDER)
     assert "simd/vec.hpp" in wrong
-    assert {name: own for name, own in wrong.items() if own} == {}
+    assert {name: imports for name, imports in wrong.items() if imports} == {}
 
 
 @each(

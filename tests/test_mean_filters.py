@@ -52,9 +52,11 @@ def test_contraharmonic_mean(case, q, dtype):
 @each("q", [-10, 10])
 def test_any_pixel_scale(rng, scale, q):
     image = rng.uniform(1, 100, (9, 9))
-    for name, own in (("contraharmonic", {"q": q}), ("geometric", {}), ("harmonic", {})):
+    for name, options in (("contraharmonic", {"q": q}), ("geometric", {}), ("harmonic", {})):
         mean = getattr(rx, f"{name}_mean_filter")
-        np.testing.assert_allclose(mean(image * scale, **own) / scale, mean(image, **own), 1e-11)
+        np.testing.assert_allclose(
+            mean(image * scale, **options) / scale, mean(image, **options), 1e-11
+        )
 
 
 def test_rounds_to_nearest():

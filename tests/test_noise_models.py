@@ -79,7 +79,7 @@ def test_fit_names_the_law(pair, form):
     for seed in range(20):
         strip = level + model.sample(4000, seed)
         fits.append(rx.fit_noise(strip if form == "float" else rx.to_uint8(strip)))
-    right = [own[0] for own in fits if type(own[0].model) is type(model)]
+    right = [ranked[0] for ranked in fits if type(ranked[0].model) is type(model)]
     assert len(right) >= 19
     assert np.median([fit.offset + fit.model.mean for fit in right]) == pytest.approx(
         level + model.mean, abs=0.5

@@ -6,7 +6,9 @@ from typing import Any, get_args, get_overloads, get_type_hints
 from released.record import public_objects
 from support import each
 
-FUNCTIONS = {name: own for name, own in public_objects().items() if inspect.isfunction(own)}
+FUNCTIONS = {
+    name: function for name, function in public_objects().items() if inspect.isfunction(function)
+}
 FLAGS = {"return_info", "per_plane"}
 
 
@@ -28,7 +30,7 @@ def test_results_are_typed(function):
     assert overloads(function) or not FLAGS & inspect.signature(function).parameters.keys()
 
 
-@each("function", {name: own for name, own in FUNCTIONS.items() if overloads(own)})
+@each("function", {name: function for name, function in FUNCTIONS.items() if overloads(function)})
 def test_overloads_take_what_the_function_takes(function):
     expected = argument_types(function)
     for overload in overloads(function):

@@ -28,9 +28,9 @@ def breaks(old, new, place=""):
     if isinstance(old, dict):
         return [
             found
-            for key, own in old.items()
+            for key, entry in old.items()
             for found in (
-                breaks(own, new[key], f"{place}/{key}")
+                breaks(entry, new[key], f"{place}/{key}")
                 if key in new
                 else [f"{place}/{key} is gone"]
             )

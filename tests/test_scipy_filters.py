@@ -30,7 +30,10 @@ thorough = settings(max_examples=3 * settings().max_examples)
 @each("name", list(PAIRS))
 def test_signatures_are_scipys(name):
     ours, theirs = (
-        [(own.name, own.kind, repr(own.default)) for own in signature.parameters.values()]
+        [
+            (parameter.name, parameter.kind, repr(parameter.default))
+            for parameter in signature.parameters.values()
+        ]
         for signature in map(inspect.signature, PAIRS[name])
     )
     assert ours == theirs
@@ -287,8 +290,8 @@ def outcome(call, side):
             result = eval(call, names)
         except Exception as error:
             return type(error), 0
-    warned = [own for own in caught if own.category is UserWarning]
-    assert side == 1 or all(own.filename == "<string>" for own in warned)
+    warned = [warning for warning in caught if warning.category is UserWarning]
+    assert side == 1 or all(warning.filename == "<string>" for warning in warned)
     return result, len(warned)
 
 

@@ -90,7 +90,9 @@ def test_backgrounds_and_masks_of_a_stack(background, rng):
     lucy = partial(
         rx.richardson_lucy, psf=PSF, iterations=3, background=background, boundary="open"
     )
-    expected = np.stack([lucy(plane, mask=own) for plane, own in zip(stack, mask, strict=True)])
+    expected = np.stack(
+        [lucy(plane, mask=plane_mask) for plane, plane_mask in zip(stack, mask, strict=True)]
+    )
     assert_same(lucy(stack, mask=mask, axes=(1, 2)), expected)
     assert_same(lucy(da.from_array(stack, (1, -1, -1)), mask=mask, axes=(1, 2)).compute(), expected)
 

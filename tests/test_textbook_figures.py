@@ -67,7 +67,7 @@ def test_restore_beats_every_median(name):
 def test_automatic_deblurring_is_near_the_best_by_hand(name, original, model):
     blurred, clean = textbook(name), textbook(original)
     for method in (rx.wiener_filter, rx.constrained_least_squares_filter):
-        best = max(psnr(clean, method(blurred, model, own)) for own in np.logspace(-5, 1, 13))
+        best = max(psnr(clean, method(blurred, model, weight)) for weight in np.logspace(-5, 1, 13))
         assert psnr(clean, method(blurred, model)) > best - 0.5
 
 

@@ -37,8 +37,8 @@ def check_formulas(shape, sides, rng):
     volume, kernel = 1 + rng.random(shape), 1 + rng.random(sides)
     h = transfer(kernel, shape)
     turns = np.ix_(*map(np.fft.fftfreq, shape))
-    laplacian = sum(2 - 2 * np.cos(2 * np.pi * own) for own in turns)
-    squared = sum((own * length) ** 2 for own, length in zip(turns, shape, strict=True))
+    laplacian = sum(2 - 2 * np.cos(2 * np.pi * turn) for turn in turns)
+    squared = sum((turn * length) ** 2 for turn, length in zip(turns, shape, strict=True))
     ratios = 0.1 + rng.random(shape)
     close = partial(np.testing.assert_allclose, atol=1e-9)
     close(rx.blur(volume, kernel), filtered(volume, h))
@@ -75,8 +75,8 @@ def test_numpy_gives_what_pyfftw_gives(tmp_path):
         "rx.wiener_filter(np.random.default_rng(0).random((9, 20, 32)), "
         "rx.gaussian_psf((3, 5, 5), 1), 0.01, boundary='open')"
     )
-    run_python(f"np.save({str(tmp_path / 'own.npy')!r}, {call})", RESTOREX_FFT="numpy")
-    np.testing.assert_allclose(np.load(tmp_path / "own.npy"), eval(call), atol=1e-8)
+    run_python(f"np.save({str(tmp_path / 'result.npy')!r}, {call})", RESTOREX_FFT="numpy")
+    np.testing.assert_allclose(np.load(tmp_path / "result.npy"), eval(call), atol=1e-8)
 
 
 @each("case", [("reflect", "reflect"), ("zero", "constant")])

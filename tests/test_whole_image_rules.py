@@ -56,7 +56,10 @@ def test_memory_layout_does_not_matter(apply, image):
 
 
 # restore makes one decision for all the frames of a stack.
-@each("apply", {name: own for name, own in WHOLE_IMAGE_FUNCTIONS.items() if name != "restore"})
+@each(
+    "apply",
+    {name: function for name, function in WHOLE_IMAGE_FUNCTIONS.items() if name != "restore"},
+)
 def test_planes_are_independent(apply, image):
     stack = np.stack([image, image[::-1] / 2], axis=1)
     result = apply(stack, axes=(0, 2))

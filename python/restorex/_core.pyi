@@ -23,7 +23,7 @@ _Window: TypeAlias = tuple[Sequence[int], bytes | None, Sequence[int], list[Bord
 class _WindowFilter(Protocol):
     __name__: str
     def __call__(
-        self, image: Array, out: Array, window: _Window, threads: int, /, *own: Any
+        self, image: Array, out: Array, window: _Window, threads: int, /, *parameters: Any
     ) -> None: ...
 
 adaptive_dispersion: _WindowFilter
