@@ -83,6 +83,16 @@ def wood(rng):
     return _grey(200 - rng.uniform(15, 45) * fibres + 3 * _smooth(rng, (1.5, 0.6)))
 
 
+def slats(rng):
+    """A corrugated wall in slight perspective, with blotches on it and a dark seam."""
+    y, x = np.indices((2 * SIDE, 2 * SIDE))
+    across = x + y * rng.uniform(0.015, 0.04) * (x / SIDE - 1)
+    ribs = np.interp(across, np.arange(2 * SIDE), _smooth(rng, rng.uniform(0.5, 0.9), 2 * SIDE))
+    wall = 150 + rng.uniform(10, 30) * ribs + 25 * _smooth(rng, rng.uniform(1, 4), x.shape)
+    wall[rng.integers(SIDE) :, rng.integers(10, 2 * SIDE - 10)] -= 70
+    return _grey(wall)
+
+
 def galaxies(rng):
     """In colour: ever more and fainter ones, down to where they merge, over smoothed noise."""
     places = rng.random((SIDE, SIDE, 1)) < rng.uniform(0.1, 0.3)
@@ -141,6 +151,7 @@ KINDS = {
         texture,
         weave,
         wood,
+        slats,
         painting,
         bars,
         stars,

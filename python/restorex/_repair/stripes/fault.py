@@ -22,10 +22,8 @@ def _search(direction: Direction, frames: Frames) -> Observation | None:
     # A detector's stripes are in every frame.
     is_common = 2 * int(np.count_nonzero(sizes)) >= len(frames.pixels)
     is_likely = is_common and is_mostly_proved(sizes.tolist(), list(map(prove, contexts, found)))
-    # Streaks alone prove nothing, since slats and fibres start and end within the frame too.
-    is_proved = is_likely and is_mostly_proved(
-        sizes.tolist(), [bool(p.responses or p.lines) for p in found]
-    )
+    # Streaks are never proved, since slats and fibres start and end within the frame too.
+    is_proved = is_likely and is_mostly_proved(sizes.tolist(), [p.streaks is None for p in found])
     is_notable = is_likely or (
         is_common
         and any(
