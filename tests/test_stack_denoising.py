@@ -34,6 +34,15 @@ def test_a_still_or_moving_scene_gains(rng, speed):
     assert gain(clean, rng.normal(clean, 20), 20) > 2.5
 
 
+@each("width", [0, 0.6])
+def test_a_still_fine_texture_gains_and_a_changing_one_is_no_worse(rng, width):
+    grain = ndimage.gaussian_filter(rng.normal(size=(9, 96, 96)), (0, width, width))
+    changing = 100 + 20 * grain / grain.std()
+    still = np.broadcast_to(changing[0], changing.shape)
+    assert gain(still, rng.normal(still, 10), 10) > 3
+    assert gain(changing, rng.normal(changing, 10), 10) > -0.15
+
+
 def test_photons_colour_and_holes(rng):
     clean = np.stack([film(), film()[:, ::-1], film()[..., ::-1]], axis=-1) / 10 + 1
     counts = rng.poisson(clean).astype(np.float32)

@@ -133,6 +133,49 @@ Planes difference_products(const std::vector<Difference>& neighbours, const Plan
   return products;
 }
 
+// At half size: the share of the noise's variance that a pilot still holds, which is large in fine
+// texture. A filter of gain g takes away 1 - g of the variance, and leaves g squared of it.
+FloatPlane noise_left(const FloatPlane& noisy, const FloatPlane& pilot, const FloatPlane& unit,
+                      const Options& options) {
+  const FloatPlane removed(unit.rows, unit.cols, contrast_radius);
+  assign(removed, options, [&](Index y) {
+    return [before = noisy[y], after = pilot[y], factor = unit[y]](Index x) {
+      const float change = (before[x] - after[x]) * factor[x];
+      return factor[x] > 0 ? change * change : 1.0f;
+    };
+  });
+  removed.reflect();
+  FloatPlane left = smoothed(halved(removed, options), contrast_radius, options);
+  assign(left, options, [&](Index y) {
+    return [taken = left[y]](Index x) {
+      const float gain = std::max(1 - taken[x], 0.0f);
+      return gain * gain;
+    };
+  });
+  return left;
+}
+
+// Two pilots of one scene differ by the noise that is left in both. The products are scaled, since
+// a subtraction could leave a matrix that is not positive.
+void discount_noise(const Planes& products, std::size_t count, const FloatPlane& left,
+                    const Options& options) {
+  const Index cols = left.cols;
+  for_each_row(left.rows, 64 * cols, options, [&](Index y) {
+    std::vector<float> buffer(count * std::size_t(cols));
+    const auto factors = [&](std::size_t i) { return buffer.data() + Index(i) * cols; };
+    for (std::size_t i = 0, entry = 0; i < count; ++i) {
+      float *const p = factors(i), *const square = products[i * (i + 3) / 2][y],
+                   *const noise = left[y];
+      for (Index x = 0; x < cols; ++x)
+        p[x] = std::sqrt(std::max(1 - 2 * noise[x] / (square[x] + 1e-9f), 0.0f));
+      for (std::size_t j = 0; j <= i; ++j) {
+        float *const product = products[entry++][y], *const q = factors(j);
+        for (Index x = 0; x < cols; ++x) product[x] *= p[x] * q[x];
+      }
+    }
+  });
+}
+
 // At half size, in variances of the noise: by how much a neighbour may differ in the surroundings.
 // Faint things that move at random differ little, but by all the contrast that there is.
 FloatPlane allowed_difference(const FloatPlane& pilot, const FloatPlane& unit,
@@ -152,10 +195,12 @@ FloatPlane allowed_difference(const FloatPlane& pilot, const FloatPlane& unit,
 }
 
 // At half size.
-Planes neighbour_weights(const FloatPlane& pilot, const std::vector<Difference>& neighbours,
-                         const Planes& units, float channels, const Options& options) {
+Planes neighbour_weights(const FloatPlane& noisy, const FloatPlane& pilot,
+                         const std::vector<Difference>& neighbours, const Planes& units,
+                         float channels, const Options& options) {
   const Planes products = difference_products(neighbours, units, 1 / channels, options);
   const Index rows = products[0].rows, cols = products[0].cols;
+  discount_noise(products, neighbours.size(), noise_left(noisy, pilot, units[0], options), options);
   const FloatPlane allowed = allowed_difference(pilot, units[0], options);
   Planes weights;
   for (std::size_t i = 0; i < neighbours.size(); ++i) {
@@ -269,7 +314,7 @@ std::vector<Averaged> merge(const Frame& frame, const std::vector<const Frame*>&
   for (int scale = 0; scale < scale_count(frame.noisy[0]); ++scale) {
     const FloatPlane& level = frame.motion[std::size_t(scale)];
     const Planes units = inverse_sigmas(level, models, scale, options);
-    const Planes weights = neighbour_weights(level, neighbours, units, channels, options);
+    const Planes weights = neighbour_weights(noisy[0], level, neighbours, units, channels, options);
     if (scale == 0) independent = independence(neighbours, weights, units[0]);
     scales.push_back(average(noisy, neighbours, weights, units, independent, options));
     for (FloatPlane& plane : noisy) halve(plane, options);
