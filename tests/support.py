@@ -1,5 +1,6 @@
 """Inputs and comparisons that the tests share."""
 
+import ctypes
 import os
 import re
 import subprocess
@@ -20,6 +21,7 @@ from reference import PAD_MODES
 ROOT = Path(__file__).parent.parent
 KERNEL_TYPES = ["uint8", "uint16", "int16", "float32", "float64"]
 MODES = list(PAD_MODES)
+IS_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 
 PICKING_FILTERS = {
     "median": rx.median_filter,

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import restorex as rx
 from support import (
+    IS_WINE,
     WHOLE_IMAGE_FUNCTIONS,
     WINDOW_FILTERS,
     assert_same,
@@ -123,6 +124,7 @@ def test_each_task_takes_one_thread(monkeypatch):
     assert seen == [1] * 4
 
 
+@pytest.mark.skipif(IS_WINE, reason="a Dask cluster hangs under Wine")
 @pytest.mark.filterwarnings("ignore")
 def test_zarr_to_zarr_on_a_cluster(tmp_path, rng):
     image = random_image(rng, (2, 300, 260), "u2")
