@@ -1,8 +1,10 @@
 #include "rank/selection_plan.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cstring>
 #include <limits>
+#include <memory>
 #include <numeric>
 
 #include "rank/kernels.hpp"
@@ -15,35 +17,56 @@ constexpr Index largest_network = 1024;
 // Up to this many columns, a tall window is faster on its side.
 constexpr Index widest_thin_window = 4;
 
-// Building a network takes longer than filtering a small image, so each thread keeps its last few.
+struct KnownNetwork {
+  std::vector<Run> runs;
+  Index rows, layers;
+  std::vector<int> ranks;
+  std::shared_ptr<const CompiledNetwork> network;
+};
+
+// Never destroyed, as threads may outlive main(). Not thread_local, because MinGW frees such a
+// variable's memory before it runs its destructor.
+std::vector<KnownNetwork>* recent_networks = nullptr;
+std::atomic<bool> is_taken{false};
+
+// Does nothing if another thread has them. Nobody waits, as in a forked child that thread is gone.
+template <class Use>
+void with_recent_networks(const Use& use) {
+  if (is_taken.exchange(true, std::memory_order_acquire)) return;
+  const auto release = [](std::atomic<bool>* flag) {
+    flag->store(false, std::memory_order_release);
+  };
+  const std::unique_ptr<std::atomic<bool>, decltype(release)> held(&is_taken, release);
+  if (!recent_networks) recent_networks = new std::vector<KnownNetwork>;
+  use(*recent_networks);
+}
+
+// Building a network takes longer than filtering a small image.
 std::shared_ptr<const CompiledNetwork> network_for(const Window& window,
                                                    const std::vector<int>& ranks) {
-  struct Entry {
-    std::vector<Run> runs;
-    Index rows, layers;
-    std::vector<int> ranks;
-    std::shared_ptr<const CompiledNetwork> network;
-  };
-  thread_local std::vector<Entry> recent;
-  for (const Entry& entry : recent) {
-    if (entry.rows == window.rows && entry.layers == window.layers && entry.ranks == ranks &&
-        Index(entry.runs.size()) == window.runs.count &&
-        std::memcmp(entry.runs.data(), window.runs.items, entry.runs.size() * sizeof(Run)) == 0) {
-      return entry.network;
+  std::shared_ptr<const CompiledNetwork> network;
+  with_recent_networks([&](const std::vector<KnownNetwork>& recent) {
+    for (const KnownNetwork& known : recent) {
+      if (known.rows == window.rows && known.layers == window.layers && known.ranks == ranks &&
+          Index(known.runs.size()) == window.runs.count &&
+          std::memcmp(known.runs.data(), window.runs.items, known.runs.size() * sizeof(Run)) == 0) {
+        network = known.network;
+      }
     }
-  }
+  });
+  if (network) return network;
   // Taller stacks share more work, until the windows hardly overlap.
   const int stack = window.rows >= 9   ? tallest_stack
                     : window.rows >= 4 ? 4
                     : window.rows >= 2 ? 2
                                        : 1;
-  if (recent.size() == 8) recent.erase(recent.begin());
-  recent.push_back({{begin(window.runs), end(window.runs)},
-                    window.rows,
-                    window.layers,
-                    ranks,
-                    std::make_shared<CompiledNetwork>(compile_network(window, stack, ranks))});
-  return recent.back().network;
+  network = std::make_shared<CompiledNetwork>(compile_network(window, stack, ranks));
+  with_recent_networks([&](std::vector<KnownNetwork>& recent) {
+    if (recent.size() == 16) recent.erase(recent.begin());
+    recent.push_back(
+        {{begin(window.runs), end(window.runs)}, window.rows, window.layers, ranks, network});
+  });
+  return network;
 }
 
 SelectionPlan no_plan() {
