@@ -2,7 +2,11 @@ cmake_minimum_required(VERSION 3.21...4.1)
 project(restorex VERSION 0.3.0 LANGUAGES CXX)
 
 # On macOS other packages bring their own libomp, and two copies in one process crash.
-string(COMPARE NOTEQUAL "${CMAKE_SYSTEM_NAME}" Darwin wants_openmp)
+# With MinGW, a thread of libgomp that ends as the process does can leave it hanging on a lock.
+set(wants_openmp ON)
+if(CMAKE_SYSTEM_NAME STREQUAL Darwin OR MINGW)
+  set(wants_openmp OFF)
+endif()
 option(RESTOREX_OPENMP "Use OpenMP, if the compiler has it, instead of standard threads" ${wants_openmp})
 option(RESTOREX_DISPATCH "On x86-64, also build AVX2 and AVX-512 kernels, chosen at run time" ON)
 option(RESTOREX_INSTALL "Install the C++ library and its CMake package" ${PROJECT_IS_TOP_LEVEL})

@@ -12,7 +12,8 @@ import restorex as rx
 
 info = rx.build_info()
 print(info)
-uses_the_pool = sys.platform == "darwin" or sysconfig.get_platform() == "win-arm64"
+is_mingw = sys.platform == "win32" and info.compiler.startswith("GCC")
+uses_the_pool = sys.platform == "darwin" or sysconfig.get_platform() == "win-arm64" or is_mingw
 assert info.openmp != uses_the_pool, "built on the wrong kind of threads"
 files = [file.name for file in metadata.files("restorex")]
 assert not any(name.startswith("libomp140") for name in files), "not to be redistributed"
