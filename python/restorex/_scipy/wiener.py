@@ -18,7 +18,8 @@ def local_wiener(image: Array, sides: list[int], noise: ArrayLike | None) -> Arr
     """In float64 or complex128."""
     is_complex = image.dtype.kind == "c"
     if image.dtype.kind not in "biu" and image.dtype.char not in "fd":
-        image = image.astype(complex if is_complex else float, copy=False)
+        # Without a copy, a long double that is a double would keep its type.
+        image = image.astype(complex if is_complex else float, copy=not is_complex)
     elif casts.is_past_float64(image, 0):
         image = image.astype(float)
     window = windows.box(image.ndim, sides, 0, "constant", None)
