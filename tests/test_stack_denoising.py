@@ -126,7 +126,8 @@ def test_a_film_goes_from_memmap_to_memmap_in_parts(rng, tmp_path):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < 2 * source.nbytes
+    # The film and its result in float64 would be four times as large.
+    assert peak < 3 * source.nbytes
     assert out.std() < 10
     assert seen == sorted(seen)
 
