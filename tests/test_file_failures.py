@@ -171,6 +171,7 @@ def test_termination_leaves_no_temporary(rng, name):
     rx.io.imwrite("in.npy", random_image(rng, (8, 9), "u1"))
     code = (
         "import os, signal, sys; from restorex._cli.main import main;"
+        f"signal.signal(signal.{name}, signal.SIG_DFL);"  # The tests may run under nohup.
         f"os.fsync = lambda _: signal.raise_signal(signal.{name}); sys.exit(main())"
     )
     command = [sys.executable, "-c", code, *MEDIAN, "in.npy", "-o", "out.npy"]
