@@ -51,6 +51,7 @@ std::shared_ptr<const CompiledNetwork> network_for(const Window& window,
           Index(known.runs.size()) == window.runs.count &&
           std::memcmp(known.runs.data(), window.runs.items, known.runs.size() * sizeof(Run)) == 0) {
         network = known.network;
+        return;
       }
     }
   });
