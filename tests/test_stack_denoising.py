@@ -1,5 +1,6 @@
 """`denoise` across depth or time."""
 
+import sys
 import tracemalloc
 
 import dask.array as da
@@ -126,8 +127,8 @@ def test_a_film_goes_from_memmap_to_memmap_in_parts(rng, tmp_path):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    # The film and its result in float64 would be four times as large.
-    assert peak < 3 * source.nbytes
+    # The peak is higher on Windows. The film and its result in float64 would make it 4.
+    assert peak < (3 if sys.platform == "win32" else 2) * source.nbytes
     assert out.std() < 10
     assert seen == sorted(seen)
 
