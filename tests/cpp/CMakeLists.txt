@@ -1,5 +1,5 @@
 find_package(Threads REQUIRED)
-set(tests filters denoise stacks cgroup embedding released_0_1 released_0_2)
+set(tests filters denoise stacks cgroup embedding released_0_1 released_0_2 released_0_3)
 if(NOT BUILD_SHARED_LIBS)
   list(APPEND tests any_window threads)  # They call what a shared library hides.
 endif()
