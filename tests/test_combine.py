@@ -20,13 +20,23 @@ from support import assert_same, each
 def stacks(draw):
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     shape = draw(st.integers(1, 70)), *draw(st.sampled_from([(), (1,), (37,), (5, 9, 2)]))
-    stack = (
-        (100 + 5 * rng.standard_t(2, shape)).clip(0, 255).astype(draw(st.sampled_from("BHhifd")))
-    )
+    values = 100 + 5 * rng.standard_t(2, shape) if draw(st.booleans()) else rng.poisson(0.4, shape)
+    stack = values.clip(0, 255).astype(draw(st.sampled_from("BHhifd")))
     for value in (np.nan, np.inf, -np.inf) if stack.dtype.kind == "f" else ():
         stack[rng.random(shape) < draw(st.sampled_from([0, 0.05, 0.9]))] = value
     axis = draw(st.integers(0, len(shape) - 1))
     return np.ascontiguousarray(np.moveaxis(stack, 0, axis)), axis
+
+
+def clipped_mean(stack, sigma, axis):
+    kept = finite = np.where(np.isfinite(stack), stack, np.nan)
+    for _ in range(5):
+        centre = np.nanmedian(kept, axis, keepdims=True)
+        mad = np.nanmedian(np.abs(kept - centre), axis, keepdims=True)
+        spread = np.where(mad == 0, np.nanstd(kept - centre, axis, keepdims=True), mad)
+        is_near = np.abs(finite - centre) <= sigma * 1.482602218505602 * spread
+        kept = np.where(is_near, kept, np.nan)
+    return np.nanmean(np.where(is_near, finite, np.nan), axis)
 
 
 @pytest.mark.kernel
@@ -36,11 +46,29 @@ def test_each_method(case, sigma):
     exact = stack.astype(float)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        clipped = sigma_clip(exact, sigma, stdfunc="mad_std", axis=axis, masked=False)
-        expected = np.nanmedian(exact, axis), np.nanmean(exact, axis), np.nanmean(clipped, axis)
+        clipped = clipped_mean(exact, sigma, axis)
+        expected = np.nanmedian(exact, axis), np.nanmean(exact, axis), clipped
     for method, values in zip(("median", "mean", "clipped_mean"), expected, strict=True):
         result = rx.combine(stack, axis, method=method, sigma=sigma, dtype=float)
         np.testing.assert_allclose(result, values, 1e-14, err_msg=method)
+
+
+def test_clipping_is_astropys_where_values_differ(rng):
+    stack = 100 + rng.standard_t(2, (25, 500))
+    clipped = sigma_clip(stack, stdfunc="mad_std", axis=0, masked=False)
+    np.testing.assert_allclose(rx.combine(stack, method="clipped_mean"), np.nanmean(clipped, 0))
+
+
+def test_clipping_keeps_sparse_photons(rng):
+    stack = rng.poisson(0.3, (30, 100, 100))
+    assert rx.combine(stack, method="clipped_mean").mean() == pytest.approx(0.3, rel=0.04)
+
+
+@pytest.mark.kernel
+@each("ray", [8, -900, 1e300])
+def test_a_ray_among_enough_equal_values_goes(ray):
+    stack = np.where(np.eye(19), ray, 7.0)
+    assert_same(rx.combine(stack, method="clipped_mean"), np.full(19, 7.0))
 
 
 @each(("stored", "made"), [("u1", "f4"), (">u2", "f4"), ("i4", "f8"), ("f4", "f4")])

@@ -28,7 +28,8 @@ enum class Combination {
   median,
   mean,
   /// The mean of the values within `sigma` x 1.4826 x MAD of the median. Both are taken up to five
-  /// times, each time of what the round before kept. Infinities are left out.
+  /// times, each time of what the round before kept. The standard deviation takes the place of a
+  /// MAD that is 0. Infinities are left out.
   clipped_mean,
 };
 

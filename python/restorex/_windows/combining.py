@@ -47,6 +47,7 @@ def combine(
         The first two are ``np.nanmedian`` and ``np.nanmean``. ``"clipped_mean"`` drops infinities
         and, in up to five rounds, the values further than ``sigma`` x 1.4826 x MAD from the median,
         as astropy's ``sigma_clip(stdfunc="mad_std")`` does. It has less noise than the median.
+        The standard deviation takes the place of a MAD that is 0, so sparse counts keep their mean.
     sigma : float
         Where ``"clipped_mean"`` clips.
     dtype : dtype, optional

@@ -1,4 +1,6 @@
 // Each lane of a vector holds one pixel's values, which a network sorts without a branch.
+#include <cmath>
+
 #include "combine/kernels.hpp"
 #include "runtime/kernels/planes.hpp"
 
@@ -59,6 +61,21 @@ RESTOREX_INLINE void medians(const Real* values, const Count* first, const Count
   }
 }
 
+// Of one lane's sorted values, most of which equal `centre`.
+double standard_deviation(const double* values, Index count, double centre) {
+  constexpr Index run = lanes<double>;
+  // In units of the furthest value, whose square could overflow.
+  const double unit = max(centre - values[0], values[(count - 1) * run] - centre);
+  if (unit == 0 || unit == infinity) return unit;
+  double sum = 0, squares = 0;
+  for (Index i = 0; i < count; ++i) {
+    const double offset = (values[i * run] - centre) / unit;
+    sum += offset;
+    squares += offset * offset;
+  }
+  return unit * ::sqrt(squares * double(count) - sum * sum) / double(count);
+}
+
 void clip(const double* sorted, Index count, const std::int64_t* finite, double sigma,
           double* deviations, double* results) {
   using V = Vec<double>;
@@ -79,6 +96,12 @@ void clip(const double* sorted, Index count, const std::int64_t* finite, double 
     }
     sort_bitonic(deviations, count);
     medians(deviations, zeros, kept, results);
+    // Sparse counts are mostly equal, and a MAD of 0 would drop every photon.
+    for (Index lane = 0; lane < run; ++lane) {
+      if (results[lane] == 0)
+        results[lane] =
+            standard_deviation(sorted + first[lane] * run + lane, kept[lane], centre[lane]);
+    }
     const V reach = load(results) * sigma_per_mad * sigma;
     low = max(centre - reach, splat(lowest<double>));
     high = min(centre + reach, splat(highest<double>));
