@@ -76,6 +76,43 @@ def test_integers_give_floats(stored, made):
     assert_same(rx.combine(np.array([[1, 4], [2, 4]], stored)), np.array([1.5, 4], made))
 
 
+@each("method", ["median", "mean", "clipped_mean"])
+@each(
+    ("dtype", "nodata"),
+    [
+        ("u1", 0),
+        (">i2", -32768),
+        ("u8", 2**64 - 1),
+        ("f4", -3.4e38),
+        ("f4", np.nan),
+        ("f8", np.inf),
+    ],
+)
+def test_nodata_takes_no_part_and_marks_empty_pixels(rng, method, dtype, nodata):
+    stack, gaps = rng.integers(1, 200, (7, 12, 9)).astype(dtype), rng.random((7, 12, 9)) < 0.3
+    gaps[:, :2] = True
+    expected = rx.combine(np.where(gaps, np.nan, stack), method=method, dtype=float)
+    stack[gaps] = nodata
+    expected[gaps.all(axis=0)] = stack[0, 0, 0]
+    for frames in (stack, da.from_array(stack, (2, 5, 4))):
+        result = rx.combine(frames, method=method, nodata=nodata, dtype=float)
+        assert_same(np.asarray(result), expected)
+    assert_same(
+        rx.combine(stack, method=method, nodata=nodata, dtype=dtype)[:2].astype(dtype), stack[0, :2]
+    )
+
+
+def test_a_result_never_turns_into_nodata():
+    stack = np.int16([[-2, 0, 0], [2, 0, 5]])
+    assert_same(rx.combine(stack, nodata=0, dtype="i2"), np.int16([-1, 0, 5]))
+    assert 0 < abs(rx.combine(stack, nodata=0)[0]) < 1e-30
+    assert_same(rx.combine(stack, nodata=0.5), rx.combine(stack))
+    mixed = np.array([[np.nan, np.nan, np.nan], [np.nan, -1, 3]])
+    assert_same(rx.combine(mixed, nodata=-1), np.array([np.nan, -1, 3]))
+    with pytest.raises(TypeError, match="nodata"):
+        rx.combine(da.from_array(stack), nodata="0")
+
+
 def test_dask_out_and_progress(rng):
     stack, seen = rng.random((9, 40, 1500), np.float32), []
     expected = np.median(stack, axis=0)

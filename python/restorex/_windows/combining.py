@@ -12,6 +12,7 @@ from .._common.arrays import real_or_lazy
 from .._common.float_errors import usual_float_errors
 from .._common.lazy import is_lazy
 from .._common.lazy.planes import refuse_immediate
+from .._common.nodata import checked_nodata, is_nodata, put_nodata_back
 from .._common.outputs import apart_from, checked_result_type
 from .._common.plane_call import usual_float
 from .._common.types import Array, Progress
@@ -28,6 +29,7 @@ def combine(
     *,
     method: Literal["median", "mean", "clipped_mean"] = "median",
     sigma: float = 3.0,
+    nodata: float | None = None,
     dtype: DTypeLike | None = None,
     out: Array | None = None,
     threads: int | None = None,
@@ -50,6 +52,9 @@ def combine(
         The standard deviation takes the place of a MAD that is 0, so sparse counts keep their mean.
     sigma : float
         Where ``"clipped_mean"`` clips.
+    nodata : float, optional
+        Values equal to this take no part, and a pixel that has no others gets this value. Any other
+        result that equals it is moved by the least step.
     dtype : dtype, optional
         The result's type. By default float32 for the types that it holds exactly, else float64.
     out, threads
@@ -80,11 +85,19 @@ def combine(
         raise ValueError(f"stack must hold at least one frame, got shape {array.shape}")
     number = METHODS.index(checks.choice("method", method, METHODS))
     sigma, thread_count = checks.positive("sigma", sigma), checks.thread_count(threads)
+    nodata = checked_nodata(nodata, array.dtype)
     frames = array.transpose((axis, *(other for other in range(array.ndim) if other != axis)))
     result_type = checked_result_type(array, frames.shape[1:], dtype, out, usual_float(array.dtype))
     if is_lazy(array):
         refuse_immediate(False, progress)
-        each = partial(combine, method=method, sigma=sigma, dtype=result_type, threads=threads or 1)
+        each = partial(
+            combine,
+            method=method,
+            sigma=sigma,
+            nodata=nodata,
+            dtype=result_type,
+            threads=threads or 1,
+        )
         meta = np.empty((0,) * (array.ndim - 1), result_type)
         chunked: Any = frames
         whole = chunked.rechunk({0: -1} | dict.fromkeys(range(1, array.ndim), "auto"))
@@ -96,16 +109,35 @@ def combine(
     frames = apart_from(frames, out).reshape(len(frames), *rows.shape)
     step = max(1, _PART_VALUES * len(rows) // max(frames.size, 1))
     for top in range(0, len(rows), step):
-        part = rows[top : top + step]
+        part, values = rows[top : top + step], frames[:, top : top + step]
+        gaps = None if nodata is None else is_nodata(values, nodata)
+        known = dtypes.to_kernel_type(values) if gaps is None else _with_nan_at(gaps, values)
         target = part if part.dtype in (dtypes.FLOAT32, dtypes.FLOAT64) else np.empty(part.shape)
-        _core.combine(
-            dtypes.to_kernel_type(frames[:, top : top + step]), target, number, sigma, thread_count
-        )
+        _core.combine(known, target, number, sigma, thread_count)
+        if gaps is not None:
+            target[gaps.all(axis=0)] = 0  # Integers cannot hold NaN until nodata is put back.
         if target is not part:
             # Only clipping with a tiny sigma can leave a pixel of integers without a value.
             if result_type.kind != "f" and np.isnan(target).any():
                 raise ValueError(f"sigma={sigma:g} leaves pixels without a value; raise it")
             part[...] = dtypes.cast(target, result_type)
+        if gaps is not None:
+            put_nodata_back(part, _one_of_each(values, gaps, known), nodata)
         report(top / len(rows))
     report(1.0)
     return result
+
+
+def _with_nan_at(gaps: Array, values: Array) -> Array:
+    # The gaps are emptied first, as a 64-bit marker may be more than a float holds.
+    known = dtypes.to_kernel_type(np.where(gaps, values.dtype.type(0), values))
+    known = known.astype(usual_float(known.dtype), copy=False)
+    known[gaps] = np.nan
+    return known
+
+
+def _one_of_each(values: Array, gaps: Array, known: Array) -> Array:
+    """For each pixel a known value, or else the value of its gaps."""
+    is_known = ~np.isnan(known)
+    frame = np.where(is_known.any(axis=0), is_known.argmax(axis=0), gaps.argmax(axis=0))
+    return np.asarray(np.take_along_axis(values, frame[np.newaxis], axis=0)[0])
