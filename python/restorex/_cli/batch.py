@@ -289,8 +289,9 @@ def _across_pages(picture: Picture, work: PageWork, progress: Progress) -> list[
     axes = axes_of(picture.pages[0].colours) | nodata.declared_in(picture.pages)
     stack = np.stack([page.colours for page in picture.pages])
     # Pages of other channels or times lie between those of one volume.
-    volumes = stack.reshape(*picture.grid, *stack.shape[1:])
-    result = work(volumes, axes | {"axes": (1, 3, 4)}, progress).reshape(stack.shape)
+    volumes = stack.reshape(*(picture.grid[axis] for axis in picture.grid_order), *stack.shape[1:])
+    depth = picture.grid_order.index(1)
+    result = work(volumes, axes | {"axes": (depth, 3, 4)}, progress).reshape(stack.shape)
     return list(map(with_colours, picture.pages, result))
 
 

@@ -15,7 +15,7 @@ from .._windows.combining import METHODS
 from ..io import _files, _formats
 from ..io._picture import Page, Picture
 from . import batch, options
-from .page_groups import stack_shape
+from .page_groups import stacked_pages
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -75,11 +75,10 @@ def _from_files(
 def _from_stack(path: Path, arguments: argparse.Namespace) -> tuple[Picture, list[list[Page]]]:
     """A stack's metadata describes its frames, and so does not fit the result."""
     picture = batch.read(path, arguments)
-    series, frames, channels = stack_shape(picture, "combining one file")
-    numbers = np.arange(len(picture.pages)).reshape(series, frames, channels).swapaxes(1, 2)
+    numbers = stacked_pages(picture, "combining one file").swapaxes(1, 2)
     stacks = [
         [replace(picture.pages[n], private=None) for n in row]
-        for row in numbers.reshape(-1, frames)
+        for row in numbers.reshape(-1, numbers.shape[2])
     ]
     return Picture(
         [],

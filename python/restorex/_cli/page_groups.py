@@ -19,10 +19,12 @@ def page_groups(picture: Picture) -> list[list[int]]:
 
     So do all pages, if it is not known which of them share a channel.
     """
-    channels = picture.grid[2] if picture.grid else len(picture.pages)
+    channels = np.arange(len(picture.pages))
+    if (numbers := picture.page_numbers()) is not None:
+        channels[numbers] = np.arange(numbers.shape[2])
     groups: dict[object, list[int]] = {}
     for index, page in enumerate(picture.pages):
-        key = index % channels, page.colours.shape, page.colours.dtype
+        key = channels[index], page.colours.shape, page.colours.dtype
         groups.setdefault(key, []).append(index)
     return list(groups.values())
 
@@ -50,25 +52,28 @@ def by_groups(picture: Picture, work: GroupWork, progress: Progress) -> list[Pag
     return pages
 
 
-def stack_shape(picture: Picture, flag: str) -> tuple[int, int, int]:
-    """The pages as (series, frames, channels). Frames lie along depth, or without it along time."""
-    if picture.grid is None or not picture.is_uniform:
+def stacked_pages(picture: Picture, flag: str) -> Array:
+    """Their numbers as (series, frames, channels). Frames lie along depth, or else along time."""
+    if (numbers := picture.page_numbers()) is None or not picture.is_uniform:
         raise ValueError(f"{flag} needs pages of one size and type, along known axes")
-    series, depth, channels = np.empty(len(picture.pages)).reshape(picture.grid).shape
+    series, depth, channels = numbers.shape
     if series * depth == 1:
         raise ValueError(f"{flag} needs a stack, but this file has one frame")
-    return (series, depth, channels) if depth > 1 else (1, series, channels)
+    return numbers if depth > 1 else numbers.reshape(1, series, channels)
 
 
 def by_stacks(picture: Picture, work: GroupWork, progress: Progress) -> list[Page]:
     """Each channel's pages are given as (series, frames, ...), with three axes."""
-    series, frames, channels = stack_shape(picture, "--across-pages")
+    numbers = stacked_pages(picture, "--across-pages")
+    series, frames, channels = numbers.shape
     pages = list(picture.pages)
     for channel in range(channels):
-        group = pages[channel::channels]
+        indices = numbers[..., channel].ravel()
+        group = [pages[index] for index in indices]
         stack = np.stack([page.colours for page in group])
         where = batch.axes_of(stack[0]) | nodata.declared_in(group) | {"axes": (1, 2, 3)}
         advance = part_of(progress, channel / channels, (channel + 1) / channels)
         result = work(stack.reshape(series, frames, *stack.shape[1:]), where, advance, "")
-        pages[channel::channels] = map(batch.with_colours, group, result.reshape(stack.shape))
+        for index, colours in zip(indices, result.reshape(stack.shape), strict=True):
+            pages[index] = batch.with_colours(pages[index], colours)
     return pages

@@ -72,6 +72,7 @@ class Picture:
 
     ``unkept`` names what the file held that no output will. ``grid`` is the shape in which the
     pages are ordered, with the axis of depth, or else of time, in the middle; None if not known.
+    ``grid_order`` lists its axes as the file stores them, slowest first.
     ``is_mosaic`` marks raw pages in which four colour planes are interleaved. ``voxel_size`` is
     in micrometres, for planes, rows and columns. ``is_colour_cube`` marks three pages that may be
     colours. ``history`` is the command, for a format that records it.
@@ -95,10 +96,18 @@ class Picture:
     history: str = ""
     voxel_size: tuple[float | None, ...] = (None, None, None)
     grid: tuple[int, int, int] | None = (1, -1, 1)
+    grid_order: tuple[int, ...] = (0, 1, 2)
 
     @property
     def is_uniform(self) -> bool:
         return len({(page.pixels.shape, page.pixels.dtype) for page in self.pages}) == 1
+
+    def page_numbers(self) -> Array | None:
+        """In the shape of ``grid``."""
+        if self.grid is None:
+            return None
+        stored = np.arange(len(self.pages)).reshape([self.grid[axis] for axis in self.grid_order])
+        return stored.transpose(np.argsort(self.grid_order))
 
     def as_array(self) -> Array:
         arrays = [page.pixels for page in self.pages]

@@ -15,7 +15,7 @@ from PIL import Image
 
 from .._common import dtypes
 from .._common.types import Array
-from . import _levels, _ome, _tiff_tags
+from . import _imagej, _levels, _ome, _tiff_tags
 from ._formats import foreign
 from ._picture import Page, Picture, RefusedError, View, check_size, upright
 from ._pillow import shown_pixels
@@ -80,7 +80,8 @@ def read(file: BinaryIO, max_pixels: int, view: View) -> Picture:
         # What is already named lies in those bytes.
         if remainders and not unkept and not tiff.is_micromanager:
             unkept += remainders.names()
-        picture = Picture(pages, "TIFF", grid=_grid(tiff, len(pages)), unkept=tuple(unkept))
+        grid, order = _imagej.grid(tiff, len(pages)) or (_grid(tiff, len(pages)), (0, 1, 2))
+        picture = Picture(pages, "TIFF", grid=grid, grid_order=order, unkept=tuple(unkept))
         if view == "shown":
             return picture
         return _with_metadata(picture, tiff, os.path.basename(file.name), frames)
@@ -207,8 +208,7 @@ def _shape(tiff: Any, pages: list[Page]) -> tuple[int, ...] | None:
     """A hyperstack's axes, then those of a page."""
     lengths: tuple[int, ...] = ()
     if tiff.is_imagej:
-        named = (tiff.imagej_metadata.get(name, 1) for name in ("frames", "slices", "channels"))
-        lengths = tuple(length for length in named if length > 1)
+        lengths = tuple(length for length in _imagej.axes(tiff).values() if length > 1)
     elif tiff.is_shaped and len(tiff.series) == 1:
         lengths = tuple(tiff.series[0].shape[: -pages[0].pixels.ndim])
     return (*lengths, *pages[0].pixels.shape) if math.prod(lengths) == len(pages) else None
@@ -240,12 +240,6 @@ def _frames_per_page(tiff: Any, stored: list[Any]) -> int:
 
 
 def _grid(tiff: Any, pages: int) -> tuple[int, int, int] | None:
-    if tiff.is_imagej:
-        channels, slices, frames = (
-            tiff.imagej_metadata.get(name, 1) for name in ("channels", "slices", "frames")
-        )
-        if channels * slices * frames == pages:
-            return (frames, slices, channels) if slices > 1 else (1, frames, channels)
     if tiff.pages.first.is_ome:
         lengths = re.findall(r'\bSize[ZT]="(\d+)"', tiff.pages.first.description)
         is_plain = str(pages) in lengths
