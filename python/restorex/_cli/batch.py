@@ -16,7 +16,7 @@ from .._common.types import Array, Progress
 from ..io import _files, _formats
 from ..io._atomic import check_writable
 from ..io._picture import MAX_PIXELS, Page, Picture, View
-from . import mosaic, nodata, transparency
+from . import nodata, planes
 from .messages import in_flags
 
 # Takes a page's colours, the arguments that describe their axes and gaps, and a callback.
@@ -199,6 +199,8 @@ def convert_pictures(
     report = report_path(arguments, inputs, outputs)
     if arguments.skip_existing and arguments.overwrite:
         raise UsageError("give --skip-existing or --overwrite, not both")
+    heeds_alpha = arguments.heeds_alpha and getattr(arguments, "nodata", None) is None
+    dtype = getattr(arguments, "dtype", None)
 
     def convert(number: int, progress: Progress) -> None:
         source, target = inputs[number], outputs[number]
@@ -217,20 +219,11 @@ def convert_pictures(
         _files.check_replaceable(source, target, picture)
         for path in (target, report) if report else (target,):
             prepare(path, arguments.overwrite)
-        planes = mosaic.split(picture, takes_colour)
-        if arguments.heeds_alpha and getattr(arguments, "nodata", None) is None:
-            pages = transparency.put_back(
-                planes,
-                work(transparency.left_out(planes), progress),
-                getattr(arguments, "dtype", None),
-            )
-        else:
-            pages = work(planes, progress)
-        pages = mosaic.joined(picture, pages)
+        pages = work(planes.for_work(picture, heeds_alpha, takes_colour), progress)
         result = replace(
             picture,
-            pages=list(map(nodata.put_back, picture.pages, pages)),
-            keeps_type=getattr(arguments, "dtype", None) is None,
+            pages=planes.put_back(picture, pages, heeds_alpha, takes_colour, dtype),
+            keeps_type=dtype is None,
             history=arguments.history,
         )
         if _is_a_copy(source, target, picture, result):
