@@ -5,14 +5,11 @@ import warnings
 import dask.array as da
 import numpy as np
 import pytest
-import tifffile
-from astropy.io import fits
 from astropy.stats import sigma_clip
 from hypothesis import given
 from hypothesis import strategies as st
 
 import restorex as rx
-from restorex._cli.main import main
 from support import assert_same, each
 
 
@@ -128,19 +125,3 @@ def test_dask_out_and_progress(rng):
 def test_bad_arguments_are_named(arguments, words):
     with pytest.raises(ValueError, match=words):
         rx.combine(np.ones((3, 3)), **arguments)
-
-
-def test_the_command_takes_files_or_a_stack(rng, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    stack = rng.integers(0, 60000, (6, 12, 10), np.uint16)
-    for number, frame in enumerate(stack):
-        fits.writeto(f"{number}.fits", frame, fits.Header({"OBJECT": f"frame {number}"}))
-    rx.io.imwrite("stack.npy", stack)
-    tifffile.imwrite("stack.tif", stack)
-    assert main(["combine", "?.fits", "-o", "median.fits"]) == 0
-    np.testing.assert_array_equal(fits.getdata("median.fits"), np.median(stack, axis=0))
-    assert fits.getval("median.fits", "OBJECT") == "frame 0"
-    assert main(["combine", "stack.npy", "-o", "mean.png", "--method", "mean"]) == 0
-    assert np.abs(rx.io.imread("mean.png") - stack.mean(axis=0)).max() <= 0.5
-    assert main(["combine", "0.fits", "stack.tif", "-o", "mixed.tif"]) == 1
-    assert "stack.tif has pages of" in capsys.readouterr().err

@@ -1,7 +1,9 @@
 """The command ``combine``."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +11,13 @@ import numpy as np
 import restorex as rx
 
 from .._common import dtypes
-from .._common.nodata import is_nodata
+from .._common.nodata import checked_nodata
 from .._common.types import Array, Progress
 from .._windows.combining import METHODS
 from ..io import _files, _formats
 from ..io._picture import Page, Picture
-from . import batch, options
+from . import batch, mosaic, nodata, options, planes
+from .like_frames import check_alike, warn_of_unlike_exposure
 from .page_groups import stacked_pages
 
 
@@ -26,7 +29,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         default="median",
         help="clipped_mean drops cosmic rays as the median does, with less noise (default: median)",
     )
-    options.add(parser, {"sigma": 3.0, "dtype": None}, options.FOR_COMBINING)
+    options.add(parser, {"sigma": 3.0, "nodata": None, "dtype": None}, options.FOR_COMBINING)
 
 
 def combine(arguments: argparse.Namespace) -> int:
@@ -40,65 +43,72 @@ def combine(arguments: argparse.Namespace) -> int:
 
     def work(_: int, progress: Progress) -> None:
         batch.prepare(target, arguments.overwrite)
-        picture, stacks = (
-            _from_files(inputs, arguments) if len(inputs) > 1 else _from_stack(inputs[0], arguments)
-        )
-        given = options.given(arguments, ("method", "sigma", "dtype", "threads"))
+        pictures = [batch.read(path, arguments) for path in inputs]
+        frames = _frames_in(pictures[0]) if len(pictures) == 1 else pictures
+        check_alike(pictures)
+        stacks = list(zip(*(planes.for_work(frame).pages for frame in frames), strict=True))
+        if len(pictures) > 1:
+            warn_of_unlike_exposure(pictures, stacks, arguments.nodata)
         pages = []
-        for stack in stacks:
-            colours = rx.combine(np.stack(list(map(_with_gaps_as_nan, stack))), **given)
-            pages.append(
-                _as_page(stack[0], colours, keeps_type=bool(form.bits) and not arguments.dtype)
-            )
+        for first, stack in zip(mosaic.split(frames[0]).pages, stacks, strict=True):
+            pages.append(_combined(first, stack, arguments, holds_floats=not form.bits))
             progress(len(pages) / len(stacks))
-        _files.write(
-            target,
-            replace(picture, pages=pages, keeps_type=False, history=arguments.history),
-            arguments.overwrite,
+        result = replace(
+            frames[0],
+            pages=mosaic.joined(frames[0], pages),
+            keeps_type=False,
+            history=arguments.history,
+            frames_combined=len(frames),
         )
+        _files.write(target, result, arguments.overwrite)
 
     return batch.for_each([target], work, arguments.quiet)
 
 
-def _from_files(
-    paths: list[Path], arguments: argparse.Namespace
-) -> tuple[Picture, list[list[Page]]]:
-    """Each page is combined with the same page of the other files. The first gives the metadata."""
-    pictures = [batch.read(path, arguments) for path in paths]
-    shapes = [[page.colours.shape for page in picture.pages] for picture in pictures]
-    for path, found in zip(paths, shapes, strict=True):
-        if found != shapes[0]:
-            raise ValueError(f"{path} has pages of {found[:3]}, but {paths[0]} of {shapes[0][:3]}")
-    return pictures[0], [list(pages) for pages in zip(*(p.pages for p in pictures), strict=True)]
+def _frames_in(stack: Picture) -> list[Picture]:
+    """Each has a page for every channel, and for every time if the frames lie along depth."""
+    numbers = stacked_pages(stack, "combining one file").swapaxes(0, 1)
+    shared = replace(stack, shapes=(), is_stack=False, is_colour_cube=False, grid=None)
+    if stack.format == "FITS":
+        shared = replace(shared, shapes=(stack.pages[0].pixels.shape,))
+    elif stack.format == "TIFF":  # Its tags describe the whole stack, and would not fit one frame.
+        shared = replace(
+            shared,
+            pages=[replace(page, private=None) for page in stack.pages],
+            format="",
+            private=None,
+        )
+    return [replace(shared, pages=[shared.pages[n] for n in frame.flat]) for frame in numbers]
 
 
-def _from_stack(path: Path, arguments: argparse.Namespace) -> tuple[Picture, list[list[Page]]]:
-    """A stack's metadata describes its frames, and so does not fit the result."""
-    picture = batch.read(path, arguments)
-    numbers = stacked_pages(picture, "combining one file").swapaxes(1, 2)
-    stacks = [
-        [replace(picture.pages[n], private=None) for n in row]
-        for row in numbers.reshape(-1, numbers.shape[2])
-    ]
-    return Picture(
-        [],
-        exif=picture.exif,
-        xmp=picture.xmp,
-        unkept=picture.private_names + picture.unkept,
-        path=path,
-        is_bottom_up=picture.is_bottom_up,
-    ), stacks
-
-
-def _with_gaps_as_nan(page: Page) -> Array:
-    gaps = is_nodata(page.colours, page.nodata)
-    return np.where(gaps, np.float32(np.nan), page.colours) if gaps.any() else page.colours
-
-
-def _as_page(first: Page, colours: Array, keeps_type: bool) -> Page:
-    """``keeps_type`` is for the formats that hold no floats."""
-    if first.nodata is not None:
-        colours[np.isnan(colours)] = first.nodata
-    return batch.with_colours(
-        first, dtypes.cast(colours, first.pixels.dtype) if keeps_type else colours
+def _combined(
+    first: Page, stack: Sequence[Page], arguments: argparse.Namespace, holds_floats: bool
+) -> Page:
+    """``first`` is the first frame's plane as its file has it."""
+    values = np.stack(
+        [nodata.as_nan(page.colours, page.nodata, arguments.nodata) for page in stack]
     )
+    colours = rx.combine(
+        values, **options.given(arguments, ("method", "sigma", "dtype", "threads"))
+    )
+    dtype = colours.dtype if holds_floats or arguments.dtype else first.pixels.dtype
+    # Where no frame has data, the first one's pixel comes back as it was.
+    is_empty = np.isnan(colours) & np.isnan(values[0])
+    filled = np.where(is_empty, first.colours, colours)
+    if dtype.kind != "f" and np.isnan(filled).any():
+        raise ValueError("clipping leaves pixels without a value; raise --sigma")
+    page = batch.with_colours(first, dtypes.cast(filled, dtype))
+    if first.has_alpha:
+        page.pixels[..., -1] = _opacity(stack, first.pixels.dtype)
+    # These equal a no-data value only where a pixel is empty, even if a result has landed on it.
+    before = np.where(is_empty, first.colours, np.nextafter(colours, np.inf, dtype=float))
+    for marker in (first.nodata, checked_nodata(arguments.nodata, first.pixels.dtype)):
+        page = nodata.put_back(Page(before, nodata=marker), page)
+    return page
+
+
+def _opacity(stack: Sequence[Page], dtype: dtypes.DType) -> Array | int:
+    """That of the most opaque frame."""
+    if all(page.has_alpha for page in stack):
+        return np.asarray(reduce(np.maximum, (page.pixels[..., -1] for page in stack)))
+    return 1 if dtype.kind == "f" else dtypes.value_range(dtype)[1]

@@ -25,6 +25,14 @@ def declared_in(pages: list[Page]) -> dict[str, Any]:
     return next(filter(None, map(declared, pages)), {})
 
 
+def as_nan(colours: Array, *markers: float | None) -> Array:
+    """In floats, if any pixel has one of these values."""
+    for marker in markers:
+        if marker is not None and (gaps := is_nodata(colours, marker)).any():
+            colours = np.where(gaps, np.float32(np.nan), colours)
+    return colours
+
+
 def leaving_out(function: Callable[..., Any], image: Array, **arguments: Any) -> Array:
     """Gives ``nodata=`` to any function, in the best way that it has."""
     takes = inspect.signature(function).parameters

@@ -201,6 +201,10 @@ _FOR_GAUSSIAN = {
 }
 FOR_COMBINING = {
     "sigma": Option(_positive, "where clipped_mean clips, in sigmas of each pixel's values"),
+    "nodata": Option(
+        specs.number,
+        "a value that takes no part, besides the gaps that the files declare; write --nodata=-9999",
+    ),
     "dtype": Option(("float32", "float64"), "default: a float, if the output's format holds one"),
 }
 _FOR_OUTLIERS = {

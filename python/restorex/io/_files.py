@@ -239,6 +239,8 @@ def _lost_metadata(form: Format, source: Picture, result: Picture) -> tuple[str,
 
         is_lost["maker's note"] = _notes.has_makers_note(result.exif)
     lost = [name for name in is_lost if is_lost[name]]
+    if is_same_format and source.frames_combined:
+        lost += [f"{name} image" for name in source.companions]
     return tuple(
         dict.fromkeys([*lost, *(() if is_same_format else source.private_names), *source.unkept])
     )

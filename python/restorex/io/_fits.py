@@ -2,11 +2,12 @@
 
 import gzip
 import io
+import itertools
 import math
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -22,6 +23,8 @@ from ._picture import Page, Picture, RefusedError, View, check_size
 from ._remainders import trailing
 
 _SCALING = ("BSCALE", "BZERO", "BLANK")
+# These images are tables of the optics' distortion, to which a header's coordinates refer.
+_DISTORTIONS = ("WCSDVARR", "D2IMARR")
 # By default, floats would be quantised.
 _LOSSLESS = {"compression_type": "GZIP_2", "quantize_level": 0}
 
@@ -56,11 +59,7 @@ def _opened(path: Path, is_scaled: bool = False) -> Iterator[Any]:
 def read(file: BinaryIO, max_pixels: int, view: View, extensions: Sequence[str]) -> Picture:
     path = Path(file.name)
     with _opened(path, is_scaled=view == "shown") as units:
-        numbers = [
-            number
-            for number, unit in enumerate(units)
-            if unit.is_image and len(getattr(unit, "shape", ())) >= 2 and all(unit.shape)
-        ]
+        numbers = _images(units)
         if not numbers:
             raise RefusedError("it holds no image of two or more axes")
         check_size(sum(math.prod(units[number].shape) for number in numbers), max_pixels)
@@ -77,6 +76,8 @@ def read(file: BinaryIO, max_pixels: int, view: View, extensions: Sequence[str])
             shapes.append(data.shape)
         is_mosaic = all("BAYERPAT" in units[number].header for number in numbers)
         is_bottom_up = units[numbers[0]].header.get("ROWORDER") != "TOP-DOWN"
+        exposure = _exposure(units[numbers[0]].header, units[0].header)
+        companions = tuple(units[n].name or f"number {n}" for n in _companions(units, numbers))
     is_plain = len(shapes) == 1 and (len(pages) == 1 or len(pages) in shapes[0][:-2])
     return Picture(
         pages,
@@ -89,7 +90,28 @@ def read(file: BinaryIO, max_pixels: int, view: View, extensions: Sequence[str])
         is_colour_cube=[shape[:-2] for shape in shapes] == [(3,)] and not is_mosaic,
         is_mosaic=is_mosaic and all(min(shape[-2:]) > 1 for shape in shapes),
         grid=(1, len(pages), 1) if is_plain else None,
+        exposure=exposure,
+        companions=companions,
     )
+
+
+def _images(units: Any) -> list[int]:
+    return [
+        number
+        for number, unit in enumerate(units)
+        if unit.is_image and len(getattr(unit, "shape", ())) >= 2 and all(unit.shape)
+    ]
+
+
+def _companions(units: Any, chosen: list[int]) -> list[int]:
+    return [n for n in _images(units) if n not in chosen and units[n].name not in _DISTORTIONS]
+
+
+def _exposure(*headers: Any) -> float | None:
+    for header, key in itertools.product(headers, ("EXPTIME", "EXPOSURE")):
+        with suppress(KeyError, TypeError, ValueError, fits.VerifyError):
+            return float(header[key])
+    return None
 
 
 def _chosen(units: Any, numbers: list[int], extensions: Sequence[str], path: Path) -> list[int]:
@@ -218,14 +240,16 @@ def write(file: BinaryIO, picture: Picture, form: Format) -> None:
                     )
                 if stored is None and nodata is not None and values.dtype.kind == "f":
                     values = np.where(values == nodata, np.nan, values)
-                units[number] = _unit(old, values, stored, picture.history)
+                units[number] = _unit(old, values, stored, picture)
+            if picture.frames_combined:
+                _drop(units, _companions(units, source.units))
             units.writeto(buffer, output_verify="ignore")
     else:
         first, *others = parts = list(map(_storable, picture.parts()))
         made = [fits.PrimaryHDU(first), *map(fits.ImageHDU, others)]
         if form.packing == "tiles":
             made = [fits.PrimaryHDU(), *(fits.CompImageHDU(part, **_LOSSLESS) for part in parts)]
-        _record(made[0].header, picture.history)
+        _record(made[0].header, picture)
         fits.HDUList(made).writeto(buffer)
     file.write(
         gzip.compress(buffer.getbuffer(), 6, mtime=0)
@@ -234,9 +258,26 @@ def write(file: BinaryIO, picture: Picture, form: Format) -> None:
     )
 
 
-def _record(header: Any, command: str) -> None:
-    if command:
-        header.add_history(command.encode("unicode_escape").decode())
+def _drop(units: Any, numbers: list[int]) -> None:
+    for number in reversed(numbers):
+        if number:
+            del units[number]
+        else:  # The primary header describes the whole file.
+            units[0] = fits.PrimaryHDU(header=_without_data_cards(units[0].header))
+
+
+def _without_data_cards(header: Any) -> Any:
+    header = header.copy()
+    for key in (*_SCALING, "DATAMIN", "DATAMAX", "CHECKSUM", "DATASUM"):
+        header.remove(key, ignore_missing=True, remove_all=True)
+    return header
+
+
+def _record(header: Any, picture: Picture) -> None:
+    if picture.frames_combined:
+        header["NCOMBINE"] = picture.frames_combined, "number of frames combined"
+    if picture.history:
+        header.add_history(picture.history.encode("unicode_escape").decode())
 
 
 def _storable(values: Array) -> Array:
@@ -244,11 +285,9 @@ def _storable(values: Array) -> Array:
     return values.astype(kind, copy=False)
 
 
-def _unit(old: Any, values: Array, stored: Array | None, command: str) -> Any:
-    header, data = old.header.copy(), values if stored is None else stored
-    for key in (*_SCALING, "DATAMIN", "DATAMAX", "CHECKSUM", "DATASUM"):
-        header.remove(key, ignore_missing=True, remove_all=True)
-    _record(header, command)
+def _unit(old: Any, values: Array, stored: Array | None, picture: Picture) -> Any:
+    header, data = _without_data_cards(old.header), values if stored is None else stored
+    _record(header, picture)
     options = _LOSSLESS if isinstance(old, fits.CompImageHDU) else {}
     unit = type(old)(data, header, **options)
     if "EXTEND" in old.header:

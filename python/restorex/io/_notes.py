@@ -29,6 +29,14 @@ def has_makers_note(data: bytes) -> bool:
     return ExifTags.Base.MakerNote in parsed_exif(data).get_ifd(ExifTags.IFD.Exif)
 
 
+def exposure_time(data: bytes) -> float | None:
+    """In seconds."""
+    try:
+        return float(parsed_exif(data).get_ifd(ExifTags.IFD.Exif)[ExifTags.Base.ExposureTime])
+    except (KeyError, SyntaxError, TypeError, ValueError, struct.error):
+        return None
+
+
 def fresh_exif(data: bytes, is_turned: bool) -> bytes:
     """Edited where it lies, because a maker's note is full of offsets that nobody else knows."""
     data = data.removeprefix(EXIF_MARK)

@@ -76,6 +76,9 @@ class Picture:
     ``is_mosaic`` marks raw pages in which four colour planes are interleaved. ``voxel_size`` is
     in micrometres, for planes, rows and columns. ``is_colour_cube`` marks three pages that may be
     colours. ``history`` is the command, for a format that records it.
+
+    ``exposure`` is in seconds, if a header gives it. ``companions`` name the file's other images of
+    that exposure, such as its uncertainties. They are not written once ``frames_combined`` is set.
     """
 
     pages: list[Page]
@@ -94,6 +97,9 @@ class Picture:
     is_bottom_up: bool = False
     path: Path | None = None
     history: str = ""
+    exposure: float | None = None
+    companions: tuple[str, ...] = ()
+    frames_combined: int = 0
     voxel_size: tuple[float | None, ...] = (None, None, None)
     grid: tuple[int, int, int] | None = (1, -1, 1)
     grid_order: tuple[int, ...] = (0, 1, 2)
