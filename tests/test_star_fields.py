@@ -11,6 +11,7 @@ from scipy import ndimage
 import restorex as rx
 from restorex._cli.main import main
 from restorex._deblur.blurs import kernels
+from restorex._deblur.iterative.defects import find_defects, sharpness
 from restorex._deblur.iterative.lucy_solver import LucySolver
 from support import assert_same, each
 
@@ -82,6 +83,37 @@ def test_acceleration_saves_two_steps_in_three():
         for steps, accelerate in ((90, False), (30, True))
     )
     assert rx.rmse(stars(), fast) < rx.rmse(stars(), plain)
+
+
+@each("background", [0, 100])
+@each(
+    "defect",
+    {
+        "hot pixel": (np.s_[50, 77], 6e4),
+        "at the edge": (np.s_[0, 5], 2e4),
+        "cluster": (np.s_[50:53, 76:79], 2e4),
+        "many": (np.s_[3::13, 5::17], 5e3),
+        "hot column": (np.s_[:, 45], 2e3),
+        "dead column": (np.s_[:, 45], 0),
+    },
+)
+def test_defects_do_not_change_the_automatic_count(defect, background, rng):
+    lucy = partial(rx.richardson_lucy, psf=PSF, background=background, boundary="open")
+    seen, progress = rng.poisson(ndimage.convolve(stars(), PSF) + 100), []
+    usual = lucy(seen, iterations="auto", return_info=True)[1].iterations
+    seen[defect[0]] = defect[1]
+    restored, info = lucy(seen, iterations="auto", return_info=True, progress=progress.append)
+    assert info.iterations == pytest.approx(usual, rel=0.2)
+    assert_same(restored, lucy(seen, iterations=info.iterations))
+    assert progress == sorted(progress)
+
+
+@each("sigma", [0.6, 1.6])
+@each("sky", [0, 0.02, 1000])
+def test_stars_and_lone_photons_are_no_defects(sky, sigma, rng):
+    psf = rx.gaussian_psf(13, sigma)
+    seen = rng.poisson(ndimage.convolve(stars(), psf) + sky)
+    assert find_defects(seen, 0, None, sharpness(psf, 1), 1) is None
 
 
 @each("background", {"number": 2, "plane": np.full((20, 24), 2.0)})

@@ -15,6 +15,7 @@ from ..._fourier.padding import mirrored
 from ..._windows.means import arithmetic_mean_filter
 from ..conjugate_gradients import dot
 from ..operator import BlurOperator
+from .defects import find_defects, sharpness
 
 # A pixel of the margin is updated only if this much of its light falls on pixels that count.
 _LEAST_COVERAGE = 1e-3
@@ -120,6 +121,17 @@ class LucySolver:
         if has_background:
             result *= self._flux_factors(estimate, image, background, ignored)
         return result, done
+
+    def defects(
+        self, image: Array, background: Array | float, ignored: Array | None
+    ) -> Array | None:
+        """True where ``image`` is sharper than the blur allows; None if it is nowhere."""
+        return find_defects(image, background, ignored, self._sharpness, self.grid.threads)
+
+    @cached_property
+    def _sharpness(self) -> float:
+        point = np.ones((1,) * len(self.sides), self.grid.real)
+        return sharpness(self.grid.filter(point, self.forward, self._empty()), self.grid.threads)
 
     def _flux_factors(
         self, estimate: Array, image: Array, background: Array | float, ignored: Array | None

@@ -1,7 +1,7 @@
 """Richardson-Lucy deconvolution."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import repeat
 from typing import Literal, Unpack, overload
 
@@ -13,6 +13,7 @@ from ..._common.arrays import real_array, require_finite, shape_of
 from ..._common.dtypes import FLOAT64
 from ..._common.lazy.arguments import NumberOrValuePerPixel, ValuePerPixel
 from ..._common.lazy.planes import Result, over_planes
+from ..._common.progress import part_of
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..blurs.models import Psf
@@ -91,7 +92,8 @@ def richardson_lucy(
         As in `wiener_filter`. A 3-D kernel deconvolves a volume.
     iterations : int or "auto"
         More give more detail and more noise. ``"auto"`` stops once the result explains the image
-        as well as its noise allows, or after 500.
+        as well as its noise allows, or after 500. Hot pixels and other defects do not change the
+        count, but finding it without them doubles the time.
     background : float or array_like
         The sky or the camera's offset, which is not part of the result. An array has the shape
         of the image, or of one plane or volume. Bright sources are then scaled to the flux
@@ -168,9 +170,19 @@ def richardson_lucy(
         solver = solver_in(call.needs_double(plane))
         _check_counts(plane)
         sky = np.divide(next(skies), unit, dtype=solver.grid.real)
-        out[...], steps = solver.solve(
-            plane, most, call.report, sky, next(masks), accelerate, from_image, stops_early
-        )
+        solve = partial(solver.solve, background=sky, accelerate=accelerate, from_image=from_image)
+        ignored = next(masks)
+        defects = solver.defects(plane, sky, ignored) if stops_early else None
+        if defects is None:
+            out[...], steps = solve(
+                plane, most, call.report, ignored=ignored, stops_early=stops_early
+            )
+        else:
+            # A defect's residual never fades and drowns the scene's, so steps are counted without.
+            unseen = defects if ignored is None else defects | ignored
+            sound, report = np.where(unseen, 0, plane), part_of(call.report, 0, 0.5)
+            steps = solve(sound, most, report, ignored=unseen, stops_early=True)[1]
+            out[...] = solve(plane, steps, part_of(call.report, 0.5, 1), ignored=ignored)[0]
         return {"iterations": steps}
 
     # A picture whose lamps are white already has no flux to keep.
