@@ -8,6 +8,7 @@ from scipy import ndimage, signal, special
 
 import restorex as rx
 from restorex._cli.main import main
+from restorex._deblur.sample import typical_part
 from support import assert_same, each, scene
 
 PSF = rx.gaussian_psf(13, 1.6)
@@ -130,6 +131,49 @@ def test_chunks_agree_with_the_whole(rng, function, boundary):
     assert rx.rmse(lazy.compute(), function(seen, PSF, boundary=boundary)) < 0.35 * np.sqrt(
         seen.mean()
     )
+
+
+def test_a_volume_whose_middle_is_empty_gets_as_many_steps_in_chunks(rng):
+    truth, psf = np.zeros((16, 24, 300)), rx.gaussian_psf((7, 7, 7), 1.2)
+    beads = 8, 12, [20, 45, 70, 240, 275]
+    truth[beads] = 2e4
+    seen = rng.poisson(rx.blur(truth, psf).clip(0) + 20).astype("f4")
+    options = {"background": 20, "accelerate": True, "boundary": "open"}
+    whole = rx.richardson_lucy(seen, psf, "auto", **options)
+    lazy = rx.richardson_lucy(da.from_array(seen, (16, 24, 150)), psf, "auto", **options)
+    assert lazy.compute()[beads].sum() == pytest.approx(whole[beads].sum(), rel=0.15)
+
+
+@each("function", [rx.wiener_filter, rx.constrained_least_squares_filter, rx.tv_deconvolution])
+def test_parameters_come_from_where_the_scene_is(rng, function):
+    truth = np.full((3, 64, 1500), 50.0)
+    truth[0, :, 100:356] = scene()[64:128]
+    seen = rx.blur(truth, PSF, boundary="reflect", axes=(1, 2)) + rng.normal(0, 2, truth.shape)
+    lazy = function(da.from_array(seen, (1, 64, 750)), PSF, boundary="open", axes=(1, 2))
+    inside = np.s_[0, :, 100:356]
+    whole = function(seen[0], PSF, boundary="open")[inside[1:]]
+    assert rx.rmse(truth[inside], lazy[inside].compute()) < 1.1 * rx.rmse(truth[inside], whole)
+
+
+def test_gaps_and_hot_pixels_do_not_pass_for_detail(rng):
+    image = rng.normal(50, 2, (64, 3000))
+    image[:, 2500:2756] = rx.blur(scene(), PSF)[64:128]
+    image[30, 500], image[:, 1000:1200] = 6e4, np.nan
+    chunks = (64, (1100, 0, 2, 1898))
+    cols = typical_part(da.from_array(image, chunks), {0: 768, 1: 768})[1]
+    assert cols.start < 2600 < cols.stop == cols.start + 768
+
+
+@each("is_masked", [False, True])
+def test_a_chunk_without_light_is_no_mistake(is_masked):
+    image = np.where(np.arange(256) < 40, 50.0, np.full((64, 1), -1))
+    image[5, 200] = 9 if is_masked else -1
+    options = {"mask": image == 9 if is_masked else None, "boundary": "open"}
+    with pytest.warns(UserWarning, match="negative pixels"):
+        whole = rx.richardson_lucy(image, PSF, 5, **options)
+    with pytest.warns(UserWarning, match="negative pixels"):
+        lazy = rx.richardson_lucy(da.from_array(image, 64), PSF, 5, **options).compute()
+    np.testing.assert_allclose(lazy, whole, atol=0.01)
 
 
 def test_a_volume_in_chunks_with_a_mask_and_channels(rng):

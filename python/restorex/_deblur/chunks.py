@@ -20,10 +20,13 @@ from .._fourier.convolution import Blur, KernelBlur
 from .blurs.conversion import as_blur, fitted_kernel
 from .blurs.models import LinearMotion, TransferFunction, Turbulence
 from .channels import for_each_channel
+from .sample import typical_part
 from .seams import chosen_boundary
 
 P = ParamSpec("P")
 R = TypeVar("R")
+# Takes a part of an image, and its mask or None.
+Preparation = Callable[[Array, Array | None], Array]
 
 # Chunks overlap by this many of the kernel's sides in a plane, and in a volume, where it is dear.
 _OVERLAP = {2: 3, 3: 1}
@@ -34,8 +37,11 @@ _AUTOMATIC = ("k", "gamma", "weight", "iterations")
 _PER_PIXEL = ("background", "mask")
 
 
-def in_chunks(function: Callable[P, R]) -> Callable[P, R]:
-    """For a function that already maps over whole planes."""
+def in_chunks(function: Callable[P, R], prepare: Preparation | None = None) -> Callable[P, R]:
+    """For a function that already maps over whole planes.
+
+    ``prepare`` mends a part that the function would refuse if it were a whole image.
+    """
 
     @wraps(function)
     def public(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -44,13 +50,17 @@ def in_chunks(function: Callable[P, R]) -> Callable[P, R]:
         bound = inspect.signature(function).bind(*args, **kwargs)
         bound.apply_defaults()
         arguments = dict(bound.arguments)
-        return cast(R, _defer(public, function, arguments.pop("image"), arguments))
+        return cast(R, _defer(public, function, prepare, arguments.pop("image"), arguments))
 
     return public
 
 
 def _defer(
-    public: Callable[..., Any], whole: Callable[..., Any], image: Any, arguments: dict[str, Any]
+    public: Callable[..., Any],
+    whole: Callable[..., Any],
+    prepare: Preparation | None,
+    image: Any,
+    arguments: dict[str, Any],
 ) -> Any:
     check_lazy(image)
     refuse_immediate(arguments["return_info"], arguments.get("progress"))
@@ -73,7 +83,7 @@ def _defer(
             f"whole planes; call image.rechunk({dict.fromkeys(layout.axes, -1)}) first"
         )
     if layout.channel_axis is None or image.shape[layout.channel_axis] == 1:
-        return _overlapping(whole, image, layout, arguments)
+        return _overlapping(whole, prepare, image, layout, arguments)
     # Each channel gets parameters of its own.
     return for_each_channel(public)(
         image,
@@ -100,7 +110,11 @@ def _zeroed(chunk: Array, mask: Array) -> Array:
 
 
 def _overlapping(
-    function: Callable[..., Any], image: Any, layout: Layout, arguments: dict[str, Any]
+    function: Callable[..., Any],
+    prepare: Preparation | None,
+    image: Any,
+    layout: Layout,
+    arguments: dict[str, Any],
 ) -> Any:
     import dask.array as da
 
@@ -119,8 +133,8 @@ def _overlapping(
         "boundary": "open",
         "dtype": dtype if dtype.kind == "f" else float,
     }
-    deconvolve = partial(_deconvolve, function, names)
-    shared |= _chosen(deconvolve, layers, layout, shared)
+    deconvolve = partial(_deconvolve, function, prepare, names)
+    shared |= _chosen(deconvolve, layers, names, layout, shared)
     # Dask already runs a task on each core.
     shared["threads"] = checks.thread_count(shared["threads"]) or 1
     margins = {
@@ -132,31 +146,48 @@ def _overlapping(
 
 
 def _deconvolve(
-    function: Callable[..., Any], names: list[str], layers: Array, **arguments: Any
+    function: Callable[..., Any],
+    prepare: Preparation | None,
+    names: list[str],
+    layers: Array,
+    **arguments: Any,
 ) -> Any:
-    return function(layers[0], **dict(zip(names, layers[1:], strict=True)), **arguments)
+    maps = dict(zip(names, layers[1:], strict=True))
+    part = prepare(layers[0], maps.get("mask")) if prepare else layers[0]
+    return function(part, **maps, **arguments)
 
 
 def _chosen(
-    deconvolve: Callable[..., Any], layers: Any, layout: Layout, arguments: dict[str, Any]
+    deconvolve: Callable[..., Any],
+    layers: Any,
+    maps: list[str],
+    layout: Layout,
+    arguments: dict[str, Any],
 ) -> dict[str, Any]:
-    """The automatic parameters, from the middle of the middle image."""
+    """The automatic parameters, from a part that stands for the whole array."""
     names = [name for name in _AUTOMATIC if isinstance(arguments.get(name), str)]
     if not names:
         return {}
-    sides = dict(zip(layout.axes, arguments["psf"].shape, strict=True))
-    middle = []
-    for axis, length in enumerate(layers.shape[1:]):
-        side = max(_SAMPLE_SIDE[len(sides)], 2 * sides[axis]) if axis in sides else 1
-        start = max(length - side, 0) // 2
-        middle.append(slice(start, start + side))
-    info = deconvolve(
-        np.asarray(layers[:, *middle].compute()), **arguments | {"return_info": True}
-    )[1]
+    sides = {
+        axis: max(_SAMPLE_SIDE[len(layout.axes)], 2 * side)
+        for axis, side in zip(layout.axes, arguments["psf"].shape, strict=True)
+    }
+    known = partial(_with_gaps_as_nan, maps, arguments.get("nodata"))
+    meta = np.empty((0,) * (layers.ndim - 1))
+    part = typical_part(layers.map_blocks(known, drop_axis=0, meta=meta, dtype=float), sides)
+    sample = np.asarray(layers[:, *part].compute())
+    info = deconvolve(sample, **arguments | {"return_info": True})[1]
     first = (0,) * len(layout.batch_shape)
     chosen = {name: np.asarray(getattr(info, name))[first] for name in names}
     spent = {"noise_variance": None, "noise_mean": 0, "strength": 1}
     return chosen | {name: value for name, value in spent.items() if name in arguments}
+
+
+def _with_gaps_as_nan(maps: list[str], nodata: float | None, layers: Array) -> Array:
+    gaps = is_nodata(layers[0], nodata)
+    if "mask" in maps:
+        gaps |= layers[1 + maps.index("mask")] != 0
+    return np.where(gaps, np.float64(np.nan), layers[0])
 
 
 def _deconvolve_chunk(

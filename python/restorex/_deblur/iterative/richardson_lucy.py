@@ -1,9 +1,9 @@
 """Richardson-Lucy deconvolution."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import repeat
-from typing import Literal, Unpack, overload
+from typing import Literal, ParamSpec, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -23,9 +23,16 @@ from ..chunks import in_chunks
 from ..operator import BlurOperator
 from .lucy_solver import LucySolver
 
+P = ParamSpec("P")
+R = TypeVar("R")
+
 # Pixels may lie this share of the peak below 0 from the rounding of an earlier transform.
 _ROUNDING = 1e-6
 _MOST_ITERATIONS = 500
+_NEGATIVE_PIXELS = (
+    "image has negative pixels, which count as 0 and so add flux; if a sky or an offset was "
+    "subtracted, leave it in and pass it as background="
+)
 
 
 class _LucyKeywords(IterativeKeywords, total=False):
@@ -33,6 +40,19 @@ class _LucyKeywords(IterativeKeywords, total=False):
     mask: ArrayLike | None
     accelerate: bool
     start: Literal["auto", "flat", "image"]
+
+
+def _zeroed_if_dark(part: Array, mask: Array | None) -> Array:
+    """A whole image without light is a mistake, but a part of one may well have none."""
+    counted = part if mask is None else part[mask == 0]
+    if counted.max(initial=0) == 0 and -np.inf < counted.min(initial=0) < 0:
+        warn(_NEGATIVE_PIXELS)
+        return np.zeros_like(part)
+    return part
+
+
+def _in_chunks_of_counts(function: Callable[P, R]) -> Callable[P, R]:
+    return in_chunks(function, _zeroed_if_dark)
 
 
 @overload
@@ -63,7 +83,7 @@ def richardson_lucy(
     **others: Unpack[_LucyKeywords],
 ) -> Array | WithInfo: ...
 @for_each_channel
-@in_chunks
+@_in_chunks_of_counts
 @over_planes(Result.FLOAT, background=NumberOrValuePerPixel(), mask=ValuePerPixel())
 def richardson_lucy(
     image: ArrayLike,
@@ -205,7 +225,4 @@ def _check_counts(plane: Array) -> None:
     if high <= 0:
         raise ValueError("image must hold counts of light, but has no pixel above 0; add an offset")
     if low < -_ROUNDING * high:
-        warn(
-            "image has negative pixels, which count as 0 and so add flux; if a sky or an offset "
-            "was subtracted, leave it in and pass it as background="
-        )
+        warn(_NEGATIVE_PIXELS)
