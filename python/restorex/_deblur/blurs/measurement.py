@@ -13,16 +13,12 @@ from ..._common.float_errors import usual_float_errors
 from ..._common.types import Array, Shape, Size
 from ..._fourier.grid import Grid, multiplying
 from ..._fourier.plans import fast_length
-from ..._windows.gaussian import gaussian_filter
-from ..._windows.means import arithmetic_mean_filter
-from ..._windows.order import maximum_filter
 from ..conjugate_gradients import conjugate_gradients, dot
+from .bead import bead_alone, lit_part
 
 _MOST_STEPS = 2000
 # The damping follows from the noise and the kernel, each of which needs a fit first.
 _ROUNDS = 3
-# Along each axis of a bead.
-_KEPT_LIGHT = 0.998
 
 
 @usual_float_errors
@@ -43,8 +39,9 @@ def estimate_psf_from_impulse(
         The point's strength. Without it, the median of the picture's edge is taken off as
         background, areas that show nothing but its noise are set to 0, and the sum is made 1.
     background : float or "auto", optional
-        The camera's offset in the picture of a bead as recorded; ``"auto"`` is the median of its
-        edge. The bead is then also centred, and cropped to where it has light.
+        The camera's offset in the picture of a bead as recorded; ``"auto"`` fits a tilted ground to
+        the rim of each plane. The brightest bead is then freed from bad lines, hot pixels and other
+        beads, centred, and cropped to where it has light. A warning says if that fails.
 
     Returns
     -------
@@ -69,40 +66,27 @@ def estimate_psf_from_impulse(
     total = None if amplitude is None else checks.positive("amplitude", amplitude)
     if total and background is None:
         return picture / total
-    faces = [np.take(picture, [0, -1], axis) for axis, n in enumerate(picture.shape) if n > 1]
-    edge = np.concatenate([face.ravel() for face in faces] or [np.zeros(1)])
-    if isinstance(background, str):
+    if background is None:
+        light = _above_the_edge(picture)
+    elif isinstance(background, str):
         checks.choice("background", background, ("auto",))
-    is_measured = background is None or isinstance(background, str)
-    picture -= np.median(edge) if is_measured else checks.number("background", background)
-    noise = 1.4826 * float(np.median(np.abs(edge - np.median(edge))))
-    if noise > 0:
-        # Summed over a large picture, the noise would outweigh the spot.
-        is_lit = arithmetic_mean_filter(picture, (5,) * picture.ndim) > 4 * noise / 5 ** (
-            picture.ndim / 2
-        )
-        picture *= maximum_filter(is_lit | (picture > 5 * noise), (3,) * picture.ndim)
-    if not picture.sum() > 0:
+        light = bead_alone(picture, None)
+    else:
+        light = bead_alone(picture, checks.number("background", background))
+    if not light.sum() > 0:
         raise ValueError(
             "response shows no light above its background; it must be a bright spot on a dark "
             "ground, so invert a dark spot first"
         )
-    if background is not None:
-        picture = _around_the_spot(np.maximum(picture, 0))
-    kernel: Array = picture / (total or picture.sum())
+    kernel: Array = light / (total or light.sum())
     return kernel
 
 
-def _around_the_spot(light: Array) -> Array:
-    """With the spot in the middle, and without margins that hold hardly any light."""
-    smooth = gaussian_filter(light, (1,) * light.ndim, mode="constant")
-    for axis, centre in enumerate(np.unravel_index(smooth.argmax(), smooth.shape)):
-        sums = np.moveaxis(light, axis, 0).reshape(light.shape[axis], -1).sum(axis=1)
-        within = np.cumsum(np.bincount(np.abs(np.arange(len(sums)) - centre), sums))
-        reach = int(np.searchsorted(within, _KEPT_LIGHT * within[-1]))
-        margins = [(reach, reach) if other == axis else (0, 0) for other in range(light.ndim)]
-        light = np.take(np.pad(light, margins), range(centre, centre + 2 * reach + 1), axis)
-    return light
+def _above_the_edge(picture: Array) -> Array:
+    faces = [np.take(picture, [0, -1], axis) for axis, n in enumerate(picture.shape) if n > 1]
+    edge = np.concatenate([face.ravel() for face in faces] or [np.zeros(1)])
+    level = np.median(edge)
+    return lit_part(picture - level, 1.4826 * float(np.median(np.abs(edge - level))))
 
 
 @usual_float_errors
