@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import tifffile
 
 import restorex as rx
-from support import each, outside_data
+from restorex._cli.main import main
+from support import each, outside_data, scene
 
 SPOTS = {
     "volume": rx.gaussian_psf((15, 11, 11), (2, 1.5, 1.5)),
@@ -96,3 +98,41 @@ def test_a_real_bead_on_an_uneven_ground():
     middle = np.array(kernel.shape) // 2
     assert np.abs(np.unravel_index(kernel.argmax(), kernel.shape) - middle).max() <= 1
     assert kernel[tuple(slice(at - 18, at + 19) for at in middle)].sum() > 0.9
+
+
+def save(name, values, steps):
+    """As ImageJ does, with the steps in micrometres."""
+    named = {"axes": "ZYX"[-values.ndim :], "unit": "um", "spacing": steps[0]}
+    resolution = 1 / steps[-1], 1 / steps[-2]
+    tifffile.imwrite(name, values.astype("f4"), imagej=True, resolution=resolution, metadata=named)
+
+
+def spot_at(steps):
+    return rx.gaussian_psf((25,) * len(steps), np.divide((0.6, 0.25, 0.25)[-len(steps) :], steps))
+
+
+@each("steps", [(0.2, 0.1, 0.1), (0.5, 0.1, 0.1), (0.15, 0.07, 0.14), (0.07, 0.14)])
+def test_a_bead_is_resampled_to_each_files_steps(steps, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    own = (0.2, 0.1, 0.1)[-len(steps) :]
+    save("bead.tif", 1e6 * np.pad(spot_at(own), 4) + 100, own)
+    point = np.pad(np.ones((1,) * len(steps)), 20)
+    save("a.tif", point, steps)
+    save("b.tif", point, own)
+    assert main(["degrade", "a.tif", "b.tif", "-o", "out/", "--psf", "bead:bead.tif"]) == 0
+    assert misplaced_light(tifffile.imread("out/a.tif"), spot_at(steps)) < 0.02
+    assert misplaced_light(tifffile.imread("out/b.tif"), spot_at(own)) < 0.01
+
+
+@each("command", ["deblur", "filter wiener", "restore"])
+def test_every_command_resamples_the_bead(rng, command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    save("bead.tif", 1e6 * np.pad(spot_at((0.1, 0.1)), 4) + 100, (0.1, 0.1))
+    truth = scene()[32:128, 64:160]
+    seen = rng.normal(rx.blur(truth, spot_at((0.2, 0.2)), boundary="reflect"), 1)
+    save("in.tif", seen, (0.2, 0.2))
+    save("far.tif", seen, (200, 200))
+    words = [*command.split(), "in.tif", "far.tif", "-o", "out/", "--psf", "bead:bead.tif"]
+    assert main(words) == 1
+    assert rx.rmse(truth, tifffile.imread("out/in.tif")) < 0.8 * rx.rmse(truth, seen)
+    assert "far.tif: its rows are 200 micrometres apart" in capsys.readouterr().err

@@ -10,6 +10,7 @@ import restorex as rx
 from .._common import checks
 from .._common.types import Array
 from ..io._picture import Picture
+from .recorded_bead import RecordedBead
 
 # How far the kernel reaches, in distances to the first dark ring and to the first axial zero.
 _RINGS, _AXIAL_ZEROS = 8, 2
@@ -78,6 +79,6 @@ def in_volume(
 
 
 def fit(given: dict[str, Any], arguments: argparse.Namespace, picture: Picture) -> None:
-    """Puts the kernel for this picture among the given arguments, if the optics were named."""
-    if isinstance(psf := getattr(arguments, "psf", None), Optics):
+    """Puts this picture's kernel among the given arguments, if it depends on the voxel size."""
+    if isinstance(psf := getattr(arguments, "psf", None), Optics | RecordedBead):
         given["psf"] = psf.kernel(picture)

@@ -16,6 +16,7 @@ from .._deblur.blurs import kernels
 from ..io import _files, _formats, _picture
 from . import optics
 from .late_kernel import late
+from .recorded_bead import RecordedBead
 from .tables import parse_table
 
 _LARGEST_TABLE = 64 * 2**20
@@ -112,7 +113,7 @@ def footprint(text: str) -> Any:
 def psf(text: str) -> Any:
     kind, _, name = text.partition(":")
     if kind.lower() == "bead" and not Path(text).is_file():
-        return rx.estimate_psf_from_impulse(array_file(name, may_be_stack=True), background="auto")
+        return _bead(name)
     if not Path(text).is_file():
         return _named(BLURS, text)
     kernel = array_file(text, may_be_stack=True).astype(float)
@@ -126,17 +127,34 @@ def psf(text: str) -> Any:
     return kernel / total
 
 
+def _bead(text: str) -> RecordedBead:
+    voxel_size: tuple[float | None, ...] = (None, None, None)
+    if _formats.suffix_of(Path(text)) in _formats.READABLE:
+        # As the image is read, so that both have their counts and their steps.
+        picture = _files.read(text, _picture.MAX_PIXELS, "working")
+        values, voxel_size = _grey_values(picture, text), picture.voxel_size
+        require_finite(values, text)
+    else:
+        values = array_file(text)
+    return RecordedBead(rx.estimate_psf_from_impulse(values, background="auto"), voxel_size)
+
+
+def _grey_values(picture: _picture.Picture, text: str) -> Array:
+    pages = [page.colours for page in picture.pages]
+    if any(page.ndim == 3 and (page != page[..., :1]).any() for page in pages):
+        raise ValueError(f"{text} must be one grey image, not colour")
+    pages = [page if page.ndim == 2 else page[..., 0] for page in pages]
+    return np.stack(pages) if len(pages) > 1 else pages[0]
+
+
 def array_file(text: str, may_be_stack: bool = False) -> Array:
     """A grey image, a ``.npy`` file or a text table."""
     path = Path(text)
     if _formats.suffix_of(path) in _formats.READABLE:
-        pages = [page.colours for page in _files.read(path, _picture.MAX_PIXELS).pages]
-        if len(pages) > 1 and not may_be_stack:
+        picture = _files.read(path, _picture.MAX_PIXELS)
+        if len(picture.pages) > 1 and not may_be_stack:
             raise ValueError(f"{text} must be one grey image, not a stack")
-        if any(page.ndim == 3 and (page != page[..., :1]).any() for page in pages):
-            raise ValueError(f"{text} must be one grey image, not colour")
-        pages = [page if page.ndim == 2 else page[..., 0] for page in pages]
-        values = np.stack(pages) if len(pages) > 1 else pages[0]
+        values = _grey_values(picture, text)
     else:
         try:
             if path.stat().st_size > _LARGEST_TABLE:
