@@ -43,10 +43,17 @@ class Context:
         The distinct values of a sample.
     low, high
         The extremes, at which the sensor may have clipped.
+    sigma
+        Each pixel's noise if the user gave it, and else None.
     """
 
     def __init__(
-        self, plane: Array, nodata: float | None, threads: int, report: Progress = lambda _: None
+        self,
+        plane: Array,
+        nodata: float | None,
+        threads: int,
+        report: Progress = lambda _: None,
+        sigma: Array | None = None,
     ) -> None:
         self.plane, self.nodata, self.threads, self.report = plane, nodata, threads, report
         self.is_absent = self.is_missing = is_nodata(plane, nodata)
@@ -64,6 +71,10 @@ class Context:
         # A smaller plane cannot show that a fault is independent of the scene.
         self.is_large = min(plane.shape) >= 32
         self.levels = np.unique(self.scaled(sample[(sample >= low) & (sample <= high)]))
+        self.sigma = None
+        if sigma is not None:
+            scaled = np.divide(sigma, self.unit, dtype=float).clip(_FINEST_STEP, _LARGEST_VALUE)
+            self.sigma = scaled.astype(np.float32, order="C")
 
     def scaled(self, pixels: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -153,6 +164,11 @@ class Context:
             arithmetic_mean_filter(counts > 0, window, dtype="f4", threads=self.threads) < 0.15
         ] = 0
         return np.asarray(np.fmax(sizes * _SIGMA_PER_DISTANCE, 0.8 * self.step), np.float32)
+
+    def noise_at(self, rows: Array, cols: Array) -> Array:
+        if self.sigma is None:
+            return np.asarray(self.noise[rows // CELL_SIDE, cols // CELL_SIDE])
+        return np.asarray(self.sigma[rows, cols])
 
     @cached_property
     def is_calm(self) -> Array:

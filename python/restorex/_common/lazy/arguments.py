@@ -81,6 +81,14 @@ class ValuePerPixel(Split):
         return values
 
 
+class SigmaMap(ValuePerPixel):
+    """One that `sigma_map` has already put on the stack's axes."""
+
+    def _on_axes(self, name: str, value: Any, shape: tuple[int, ...], layout: Layout) -> Array:
+        sigmas: Array = value
+        return sigmas
+
+
 class NumberOrValuePerPixel(ValuePerPixel):
     def _on_axes(self, name: str, value: Any, shape: tuple[int, ...], layout: Layout) -> Array:
         if not shape_of(value):

@@ -11,9 +11,11 @@ from ..._common import checks, dtypes
 from ..._common.arrays import real_or_lazy
 from ..._common.float_errors import usual_float_errors
 from ..._common.lazy import is_lazy
+from ..._common.lazy.arguments import SigmaMap
 from ..._common.lazy.planes import Result, over_planes, refuse_immediate
 from ..._common.nodata import checked_nodata, is_nodata
 from ..._common.plane_call import usual_float
+from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress, Shape, Size
 from ..._common.warn import warn
 from ..._common.window_call import WindowCall
@@ -45,6 +47,7 @@ class _OutlierKeywords(RepairKeywords, total=False):
     threshold: Threshold
     fwhm: Threshold
     significance: float
+    sigma: ArrayLike | None
     which: Which
 
 
@@ -80,6 +83,7 @@ def remove_outliers(
     threshold: Threshold = "auto",
     fwhm: Threshold = "auto",
     significance: float = SIGNIFICANCE,
+    sigma: ArrayLike | None = None,
     which: Which = "both",
     nodata: float | None = None,
     channel_axis: int | None = None,
@@ -109,6 +113,10 @@ def remove_outliers(
         measured from the image's stars and lines. A smaller one spares more.
     significance : float
         The least height of an outlier, in sigmas of the local noise.
+    sigma : float or array_like, optional
+        The noise's standard deviation, in place of the local noise that is measured. An array that
+        broadcasts to the image gives each pixel's, and may hold anything where the image has no
+        data. It cannot go with a numeric ``threshold``.
     which : {"both", "bright", "dark"}
         On which side of their surroundings outliers may lie.
     nodata : float, optional
@@ -146,6 +154,7 @@ def remove_outliers(
     width = None if isinstance(fwhm, str) else checks.positive("fwhm", fwhm)
     if isinstance(threshold, str):
         checks.choice("threshold", threshold, ("auto",))
+        sigmas = None if sigma is None else sigma_map("sigma", sigma, array)
         is_signal = (
             channel_axis is None and np.size(range(array.ndim) if axes is None else axes) == 1
         )
@@ -156,6 +165,7 @@ def remove_outliers(
                 else checks.integer("axes", np.ravel(axes)[0], -array.ndim, array.ndim - 1)
             )
             array, axes = array[np.newaxis], (0, along % array.ndim + 1)
+            sigmas = None if sigmas is None else sigmas[np.newaxis]
         window = (
             (1, checks.sides("size", np.ravel(size)[-1])[1]) if is_signal else window_size(size)
         )
@@ -164,6 +174,7 @@ def remove_outliers(
             window,
             width,
             significance,
+            sigmas,
             which,
             nodata,
             channel_axis,
@@ -176,6 +187,10 @@ def remove_outliers(
         if not is_signal:
             return found
         return (found[0][0], replace(found[1], mask=found[1].mask[0])) if return_info else found[0]
+    if sigma is not None:
+        raise ValueError(
+            "give sigma or a numeric threshold, not both: a threshold ignores the noise"
+        )
     if is_lazy(array):
         refuse_immediate(return_info, progress)
     limits = checks.number("threshold", threshold, 0), which != "dark", which != "bright"
@@ -207,12 +222,13 @@ def _absent(array: Any, nodata: float) -> Array:
     return marks
 
 
-@over_planes(Result.IMAGE_TYPE)
+@over_planes(Result.IMAGE_TYPE, sigma=SigmaMap())
 def _remove_outliers(
     image: ArrayLike,
     size: Shape,
     fwhm: float | None,
     significance: float,
+    sigma: Array | None,
     which: Which,
     nodata: float | None,
     channel_axis: int | None = None,
@@ -225,10 +241,18 @@ def _remove_outliers(
     call = RepairCall(image, nodata, channel_axis, axes, dtype, threads, progress)
     mask = np.zeros(call.result.shape, bool)
     sources, results, masks = map(call.layout.images, (call.original, call.result, mask))
+    if sigma is not None:
+        check_sigmas("sigma", sigma, call.original, call.nodata)
+        sigma = call.layout.images(np.broadcast_to(sigma, mask.shape))
     widths, is_doubtful = [], False
     places = list(np.ndindex(sources.shape[:-3]))
     for done, place in enumerate(places, 1):
-        contexts = [Context(plane, call.nodata, call.threads) for plane in sources[place]]
+        contexts = [
+            Context(
+                plane, call.nodata, call.threads, sigma=None if sigma is None else sigma[place][i]
+            )
+            for i, plane in enumerate(sources[place])
+        ]
         by_channel = measure_channels(contexts, fwhm=fwhm, significance=significance, which=which)
         for channel, (context, found) in enumerate(zip(contexts, by_channel, strict=True)):
             masks[place][channel] = found.mask

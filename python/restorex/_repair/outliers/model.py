@@ -45,10 +45,7 @@ def measure_channels(contexts: Sequence[Context], **settings: Any) -> list[Outli
         if len(contexts) > 1 and not outliers.is_dense:
             at = np.nonzero(outliers.mask)
             shown = [_heights(c, at) * ~f.mask[at] for c, f in zip(contexts, found, strict=True)]
-            limits = [
-                2 * c.unit * c.noise[at[0] // CELL_SIDE, at[1] // CELL_SIDE].astype(float)
-                for c in contexts
-            ]
+            limits = [2 * c.unit * c.noise_at(*at).astype(float) for c in contexts]
             height = _heights(context, at)
             is_glint = (np.sign(height) * shown > np.maximum(limits, np.abs(height) / 4)).any(
                 axis=0
@@ -74,15 +71,18 @@ def measure(
     width = fwhm or measure_fwhm(crests.ratios)
     signs = [sign for sign, other in ((1, "dark"), (-1, "bright")) if which != other]
     if share := dense_share(context):
-        return Outliers(np.isin(locate_dense(context, share), signs), crests, width, True)
+        mask = np.isin(locate_dense(context, share), signs)
+        if context.sigma is not None:
+            mask &= np.abs(context.values - context.background) > significance * context.sigma
+        return Outliers(mask, crests, width, True)
     ratio = max(ratio_of(_WIDTH_MARGIN * width), 1e-6)
     for sign in signs:
         _core.find_sharp_outliers(
             context.values,
             context.background,
-            context.noise,
+            context.noise if context.sigma is None else context.sigma,
             mask.view(np.uint8),
-            CELL_SIDE,
+            CELL_SIDE if context.sigma is None else 1,
             sign,
             ratio,
             min(ratio, _POINT_RATIO),
