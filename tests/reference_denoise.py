@@ -61,6 +61,41 @@ def fast(image, variance_at, scale=0):
     return _with_low_frequencies(coarse, _shrunk(image, variances))
 
 
+def _spared(before, after, variances):
+    window = (8 - np.abs(np.arange(-7, 8))) / 64
+    assumed = ndimage.convolve(variances, np.outer(window, window))
+    return before + (after - before) * np.minimum(1.2 * variances / (variances + 0.2 * assumed), 1)
+
+
+def _tempered(image, variances):
+    """The image and its variances, once lone noisy pixels are drawn towards their neighbours."""
+    rings = [
+        np.delete(
+            sliding_window_view(np.pad(plane, 1, "edge"), (3, 3)).reshape(*image.shape, 9), 4, -1
+        )
+        for plane in (image, variances)
+    ]
+    usual = np.sort(rings[1])[..., 4]
+    weights = [1, 2, 1, 2, 2, 1, 2, 1] / np.maximum(rings[1], usual[..., np.newaxis])
+    guess = np.average(rings[0], -1, weights)
+    allowed = np.maximum(np.average(np.square(rings[0]), -1, weights) - guess**2, usual)
+    is_lone = (variances > np.maximum(3 * usual, allowed)) & (
+        (image - guess) ** 2 <= 16 * variances
+    )
+    tempered = guess + allowed / variances * (image - guess)
+    return np.where(is_lone, tempered, image), np.where(is_lone, allowed, variances)
+
+
+def fast_with_map(image, variances, scale=0):
+    if scale == 0:
+        image, variances = _tempered(image, variances)
+    fine = _spared(image, _shrunk(image, variances / 4**scale), variances)
+    if scale == 3 or min(image.shape) < 48:
+        return fine
+    coarse = fast_with_map(_halved(image), _halved(variances), scale + 1)
+    return _spared(fine, _with_low_frequencies(coarse, fine), variances)
+
+
 def _regressed(image, pilot, sigma, starts):
     margin, (rows, cols) = 12, image.shape
     noisy, guide = (

@@ -1,5 +1,6 @@
 #include "denoise/repair_steps.hpp"
 
+#include "denoise/sigma_maps.hpp"
 #include "gil.hpp"
 #include "restorex/stacks.hpp"
 #include "views.hpp"
@@ -17,19 +18,24 @@ std::vector<denoising::Noise> noise_of(const std::vector<NoiseArguments>& given)
   return noise;
 }
 
-// With `first`, the frames are denoised as a stack, and the results are those from that frame on.
-void denoise(const std::vector<py::array>& frames, std::vector<py::array> out,
-             std::optional<Index> first, const std::vector<NoiseArguments>& given, bool is_best,
-             double strength, int threads, const py::object& progress) {
-  std::vector<ConstImageView> in;
+// The frames are denoised as a stack, and the results are those from the `first` on.
+// `sigmas` is empty, or has for each frame a map that multiplies the noise's sigma.
+void denoise(const std::vector<py::array>& frames, const std::vector<py::array>& sigmas,
+             std::vector<py::array> out, Index first, const std::vector<NoiseArguments>& given,
+             bool is_best, double strength, int threads, const py::object& progress) {
+  std::vector<ConstImageView> in, maps;
   std::vector<ImageView> results;
   for (const py::array& frame : frames) in.push_back(input_view(frame));
+  require(sigmas.empty() || sigmas.size() == in.size());
+  for (std::size_t i = 0; i < sigmas.size(); ++i) {
+    const ConstImageView& map = maps.emplace_back(input_view(sigmas[i]));
+    require(map.rows == in[i].rows && map.cols == in[i].cols && map.channels == in[i].channels);
+  }
   for (py::array& frame : out) results.push_back(output_view(frame));
   const auto quality = is_best ? denoising::Quality::best : denoising::Quality::fast;
   run_reporting(progress, [&](const std::function<bool()>& should_cancel, const Report& report) {
     const denoising::Settings settings{quality, strength, true, threads, should_cancel, report};
-    if (first) return denoising::denoise_stack(in, results, noise_of(given), settings, *first);
-    denoising::denoise(in.at(0), results.at(0), noise_of(given), settings);
+    detail::denoise_mapped_stack(in, maps, results, noise_of(given), settings, first);
   });
 }
 

@@ -122,8 +122,9 @@ def tv_solve(
 def combine(stack: Array, out: Array, method: int, sigma: float, threads: int, /) -> None: ...
 def denoise(
     frames: list[Array],
+    sigmas: list[Array],
     out: list[Array],
-    first: int | None,
+    first: int,
     noise: list[tuple[list[float], list[float], list[float]]],
     is_best: bool,
     strength: float,

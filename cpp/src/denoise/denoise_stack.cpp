@@ -5,6 +5,7 @@
 #include "denoise/merging.hpp"
 #include "denoise/motion.hpp"
 #include "denoise/motion_kernels.hpp"
+#include "denoise/sigma_maps.hpp"
 #include "denoise/working_units.hpp"
 #include "restorex/stacks.hpp"
 #include "runtime/refuse.hpp"
@@ -17,10 +18,11 @@ namespace {
 
 static_assert(2 * denoising::frames_each_way <= most_neighbours);
 
-Frame prepared(const Channels<ConstImageView>& image, const WorkingUnits& units) {
-  Frame frame{units.planes(image), {}, {}, units.known_pixels(image)};
-  frame.pilot = denoise_planes(frame.noisy, units.models, denoising::Quality::fast, units.options,
-                               [](double) {});
+Frame prepared(const Source& image, const WorkingUnits& units) {
+  auto [planes, maps] = units.read(image);
+  Frame frame{std::move(planes), std::move(maps), {}, {}, units.known_pixels(image.pixels)};
+  frame.pilot = denoise_planes(frame.noisy, frame.maps, units.models, denoising::Quality::fast,
+                               units.options, [](double) {});
   for (std::size_t i = 0; i < frame.pilot.size(); ++i) {
     if (!frame.pilot[i]) frame.pilot[i] = frame.noisy[i].copy();
   }
@@ -51,16 +53,33 @@ void check_stack(const std::vector<ConstImageView>& frames, const std::vector<Im
 void denoising::denoise_stack(const std::vector<ConstImageView>& frames,
                               const std::vector<ImageView>& out, const std::vector<Noise>& noise,
                               const Settings& settings, Index first) {
+  denoise_mapped_stack(frames, {}, out, noise, settings, first);
+}
+
+void detail::denoise_mapped_stack(const std::vector<ConstImageView>& frames,
+                                  const std::vector<ConstImageView>& sigmas,
+                                  const std::vector<ImageView>& out,
+                                  const std::vector<denoising::Noise>& noise,
+                                  const denoising::Settings& settings, Index first) {
   check_stack(frames, out, noise, settings, first);
-  if (frames.size() == 1 && !out.empty()) return denoise(frames[0], out[0], noise, settings);
+  const auto sigmas_of = [&](Index i) {
+    return sigmas.empty() ? nullptr : &sigmas[std::size_t(i)];
+  };
+  if (frames.size() == 1 && !out.empty())
+    return denoise_mapped(frames[0], sigmas_of(0), out[0], noise, settings);
   if (out.empty() || frames[0].rows == 0 || frames[0].cols == 0) return;
   const Index channels = frames[0].channels, together = settings.mixes_channels ? channels : 1;
-  const Index count = Index(out.size()), reach = frames_each_way;
+  const Index count = Index(out.size()), reach = denoising::frames_each_way;
   for (Index channel = 0; channel < channels; channel += together) {
     const auto source = [&](Index i) {
-      return Channels<ConstImageView>{frames[std::size_t(i)], channel, together};
+      return Source{{frames[std::size_t(i)], channel, together}, sigmas_of(i)};
     };
-    const WorkingUnits units(source(first), noise, settings);
+    // A frame whose sigmas are all 0 gives no units for the others.
+    Index judged = first;
+    while (!sigmas.empty() && judged + 1 < first + count &&
+           WorkingUnits(source(judged), noise, settings).models.empty())
+      ++judged;
+    const WorkingUnits units(source(judged), noise, settings);
     std::deque<Frame> held;
     Index oldest = std::max<Index>(0, first - reach);
     for (Index i = first; i < first + count; ++i) {
@@ -83,9 +102,10 @@ void denoising::denoise_stack(const std::vector<ConstImageView>& frames,
         if (settings.progress)
           settings.progress((double(channel) + frames_done * double(together)) / double(channels));
       };
-      units.write(source(i), target, reference.noisy,
-                  denoise_planes(merge(reference, neighbours, units.models, units.options),
-                                 units.models, settings.quality, units.options, report));
+      units.write(
+          source(i), target, reference.noisy,
+          denoise_planes(merge(reference, neighbours, units.models, units.options), reference.maps,
+                         units.models, settings.quality, units.options, report));
     }
   }
 }

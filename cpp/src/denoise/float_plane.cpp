@@ -69,6 +69,12 @@ FloatPlane halved(const FloatPlane& plane, const Options& options) {
   return result;
 }
 
+Planes halved(const Planes& planes, const Options& options) {
+  Planes halves;
+  for (const FloatPlane& plane : planes) halves.push_back(halved(plane, options));
+  return halves;
+}
+
 void add_doubled(const FloatPlane& coarse, const FloatPlane& fine, const Options& options) {
   for_each_row(fine.rows, fine.cols, options, [&](Index y) {
     const float *const near = coarse[y / 2], *const far = coarse[y / 2 + (y % 2 ? 1 : -1)];

@@ -44,6 +44,7 @@ void for_each_row(Index rows, Index cols, const Options& options,
 // The mean of each 2 x 2 pixels. The plane must be reflected, and so is the result, with the
 // same margin.
 FloatPlane halved(const FloatPlane& plane, const Options& options);
+Planes halved(const Planes& planes, const Options& options);
 
 // Adds to `fine` a reflected plane of half its size, interpolated linearly.
 void add_doubled(const FloatPlane& coarse, const FloatPlane& fine, const Options& options);

@@ -10,6 +10,7 @@
 
 #include "denoise/motion.hpp"
 #include "denoise/motion_kernels.hpp"
+#include "denoise/uneven_noise.hpp"
 #include "runtime/parallel.hpp"
 
 namespace restorex::detail {
@@ -41,6 +42,7 @@ constexpr double least_independent = 1.2;
 struct Difference {
   Planes noisy, pilot;
   FloatPlane is_usable;
+  FloatPlane map;  // The neighbour's own, of the first channel, if there are maps.
 };
 
 void halve(FloatPlane& plane, const Options& options) {
@@ -60,9 +62,17 @@ Difference aligned_difference(const Frame& frame, const Frame& other, const Opti
   for (const Planes* planes : {&other.noisy, &other.pilot}) {
     for (const FloatPlane& plane : *planes) sources.push_back(&plane);
   }
+  if (!other.maps.empty()) sources.push_back(&other.maps[0]);
   if (other.is_known) sources.push_back(&other.is_known);
   Planes moved = warped(sources, flow, options);
-  Difference difference{{}, {}, {rows, cols, narrow_margin}};
+  Difference difference{{}, {}, {rows, cols, narrow_margin}, {}};
+  if (!other.maps.empty()) {
+    difference.map = std::move(moved[2 * other.noisy.size()]);
+    // The interpolation's negative taps bring noise too.
+    assign(difference.map, options, [&](Index y) {
+      return [variance = difference.map[y]](Index x) { return std::abs(variance[x]); };
+    });
+  }
   assign(difference.is_usable, options, [&](Index y) {
     return [=, v = flow.down[y], u = flow.across[y]](Index x) {
       return float((std::abs(2 * (float(y) + v[x]) - float(rows - 1)) <= float(rows)) &
@@ -84,20 +94,37 @@ Difference aligned_difference(const Frame& frame, const Frame& other, const Opti
 }
 
 // For each channel, the reciprocal of the noise's sigma; 0 if it has no noise.
-Planes inverse_sigmas(const FloatPlane& level, const std::vector<NoiseModel>& models, int scale,
-                      const Options& options) {
+Planes inverse_sigmas(const FloatPlane& level, const Planes& maps,
+                      const std::vector<NoiseModel>& models, int scale, const Options& options) {
   Planes planes;
-  for (const NoiseModel& model : models) {
+  for (std::size_t i = 0; i < models.size(); ++i) {
+    const NoiseModel& model = models[i];
     const FloatPlane& plane = planes.emplace_back(level.rows, level.cols, narrow_margin);
     if (model.is_silent()) continue;
     const float share = float(model.share(scale));
     for_each_row(level.rows, 8 * level.cols, options, [&](Index y) {
       float* const row = plane[y];
       model.variances(level[y], row, level.cols);
+      if (!maps.empty()) std::transform(row, row + level.cols, maps[i][y], row, std::multiplies());
       for (Index x = 0, cols = level.cols; x < cols; ++x) row[x] = 1 / std::sqrt(share * row[x]);
     });
   }
   return planes;
+}
+
+// Each neighbour's variance over the frame's. Empty without maps, as all are then 1.
+Planes variance_ratios(const Planes& maps, const std::vector<Difference>& neighbours,
+                       const Options& options) {
+  Planes ratios;
+  for (std::size_t i = 0; !maps.empty() && i < neighbours.size(); ++i) {
+    assign(ratios.emplace_back(maps[0].rows, maps[0].cols, narrow_margin), options, [&](Index y) {
+      return [other = neighbours[i].map[y], own = maps[0][y]](Index x) {
+        return std::min(std::max(other[x] / own[x], least_variance_ratio), most_variance);
+      };
+    });
+    ratios.back().reflect();
+  }
+  return ratios;
 }
 
 // The local means of the products of each two neighbours' differences, at half size. Those of
@@ -194,20 +221,45 @@ FloatPlane allowed_difference(const FloatPlane& pilot, const FloatPlane& unit,
   return allowed;
 }
 
+// At half size: how much a place counts in the surroundings. Where a map says that there is hardly
+// any noise, all frames differ by many sigmas, which tells nothing about the noisy places nearby.
+FloatPlane say_in_surroundings(const Planes& maps, Index rows, Index cols, const Options& options) {
+  FloatPlane say(rows, cols, narrow_margin);
+  if (maps.empty()) {
+    assign(say, options, [](Index) { return [](Index) { return 1.0f; }; });
+    return say;
+  }
+  const FloatPlane map = halved(maps[0], options);
+  assign(say, options,
+         [&](Index y) { return [variance = map[y]](Index x) { return 1 / variance[x]; }; });
+  // The quietest pixels of a window decide what it shows.
+  const FloatPlane precision = smoothed(say, compared_radius, options);
+  const FloatPlane wide = smoothed(map, surrounding_radius, options);
+  assign(say, options, [&](Index y) {
+    return [here = precision[y], around = wide[y]](Index x) {
+      return share_of_change(1 / here[x], around[x]);
+    };
+  });
+  return say;
+}
+
 // At half size.
-Planes neighbour_weights(const FloatPlane& noisy, const FloatPlane& pilot,
+Planes neighbour_weights(const FloatPlane& noisy, const FloatPlane& pilot, const Planes& maps,
                          const std::vector<Difference>& neighbours, const Planes& units,
-                         float channels, const Options& options) {
+                         const Planes& ratios, float channels, const Options& options) {
   const Planes products = difference_products(neighbours, units, 1 / channels, options);
   const Index rows = products[0].rows, cols = products[0].cols;
   discount_noise(products, neighbours.size(), noise_left(noisy, pilot, units[0], options), options);
   const FloatPlane allowed = allowed_difference(pilot, units[0], options);
+  const FloatPlane say = say_in_surroundings(maps, rows, cols, options);
   Planes weights;
   for (std::size_t i = 0; i < neighbours.size(); ++i) {
     const FloatPlane& square = products[i * (i + 3) / 2];
     const FloatPlane& capped = weights.emplace_back(rows, cols, surrounding_radius);
     assign(capped, options, [&](Index y) {
-      return [seen = square[y]](Index x) { return std::min(seen[x], most_counted_around); };
+      return [seen = square[y], factor = say[y]](Index x) {
+        return factor[x] * std::min(seen[x], most_counted_around);
+      };
     });
     const FloatPlane around = smoothed(capped, surrounding_radius, options);
     assign(square, options, [&](Index y) {
@@ -217,6 +269,11 @@ Planes neighbour_weights(const FloatPlane& noisy, const FloatPlane& pilot,
                     there = wide[x] * wide[x] / (limit[x] * limit[x]);
         return seen[x] + here * here + there * there + (usable[2 * x] < least_usable ? 1e4f : 0.0f);
       };
+    });
+    if (ratios.empty()) continue;
+    const FloatPlane ratio = halved(ratios[i], options);
+    assign(square, options, [&](Index y) {
+      return [error = square[y], noise = ratio[y]](Index x) { return error[x] + (noise[x] - 1); };
     });
   }
   for_each_row(rows, 64 * cols, options, [&](Index y) {
@@ -250,11 +307,12 @@ float independence(const std::vector<Difference>& neighbours, const Planes& weig
 }
 
 Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
-                 const Planes& weights, const Planes& units, float independent,
-                 const Options& options) {
+                 const Planes& weights, const Planes& units, const Planes& ratios,
+                 float independent, const Options& options) {
   const Index rows = noisy[0].rows, cols = noisy[0].cols;
   Averaged result{{}, {rows, cols}};
   for (const FloatPlane& plane : noisy) result.planes.push_back(plane.copy());
+  const std::vector<float> ones(static_cast<std::size_t>(cols), 1);
   Planes fine;
   for (const FloatPlane& weight : weights)
     add_doubled(weight, fine.emplace_back(rows, cols, narrow_margin), options);
@@ -265,7 +323,8 @@ Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
       float *const w = fine[i][y], *const usable = neighbours[i].is_usable[y];
       for (Index x = 0; x < cols; ++x) w[x] = usable[x] < least_usable ? 0 : w[x];
       for (Index x = 0; x < cols; ++x) sum[x] += w[x];
-      for (Index x = 0; x < cols; ++x) share[x] += w[x] * w[x];
+      const float* const ratio = ratios.empty() ? ones.data() : ratios[i][y];
+      for (Index x = 0; x < cols; ++x) share[x] += w[x] * w[x] * ratio[x];
     }
     for (Index x = 0; x < cols; ++x) {
       // At the optimum, the frame's own weight equals the whole error.
@@ -307,19 +366,24 @@ std::vector<Averaged> merge(const Frame& frame, const std::vector<const Frame*>&
   const auto silent =
       std::count_if(models.begin(), models.end(), std::mem_fn(&NoiseModel::is_silent));
   const float channels = std::max(1.0f, float(models.size()) - float(silent));
-  Planes noisy;
+  Planes noisy, maps;
   for (const FloatPlane& plane : frame.noisy) noisy.push_back(plane.copy());
+  for (const FloatPlane& plane : frame.maps) maps.push_back(plane.copy());
   std::vector<Averaged> scales;
   float independent = 1;
   for (int scale = 0; scale < scale_count(frame.noisy[0]); ++scale) {
     const FloatPlane& level = frame.motion[std::size_t(scale)];
-    const Planes units = inverse_sigmas(level, models, scale, options);
-    const Planes weights = neighbour_weights(noisy[0], level, neighbours, units, channels, options);
+    const Planes units = inverse_sigmas(level, maps, models, scale, options);
+    const Planes ratios = variance_ratios(maps, neighbours, options);
+    const Planes weights =
+        neighbour_weights(noisy[0], level, maps, neighbours, units, ratios, channels, options);
     if (scale == 0) independent = independence(neighbours, weights, units[0]);
-    scales.push_back(average(noisy, neighbours, weights, units, independent, options));
-    for (FloatPlane& plane : noisy) halve(plane, options);
+    scales.push_back(average(noisy, neighbours, weights, units, ratios, independent, options));
+    noisy = halved(noisy, options);
+    maps = halved(maps, options);
     for (Difference& difference : neighbours) {
       halve(difference.is_usable, options);
+      if (difference.map) halve(difference.map, options);
       for (Planes* planes : {&difference.noisy, &difference.pilot}) {
         for (FloatPlane& plane : *planes) halve(plane, options);
       }

@@ -8,6 +8,7 @@ namespace restorex::detail {
 // A frame in working units. All planes are reflected.
 struct Frame {
   Planes noisy;
+  Planes maps;          // Factors on each pixel's variance, if the sigmas were given.
   Planes pilot;         // As denoised alone.
   Planes motion;        // The pyramid of the pilot's first channel.
   FloatPlane is_known;  // 1 where no channel has a hole; empty if that is everywhere.

@@ -24,7 +24,11 @@ struct WeightSystems {
   Index size, cols;
 };
 
-// Solves (matrix + identity + ones) weights = 1.
+// A neighbour's variance counts as no less than this share of the frame's.
+inline constexpr float least_variance_ratio = 1.0f / 16;
+
+// Solves (matrix + identity + ones) weights = 1. The first two terms must be at least
+// least_variance_ratio times the identity.
 RESTOREX_KERNEL(solve_weights, (const WeightSystems&))
 RESTOREX_KERNEL(warp_row, (const WarpedRow&))
 // Row y of a reflected plane, under a triangular window that reaches `radius` pixels each way.

@@ -22,9 +22,6 @@ denoising::Noise denoising::photon_noise(double gain, double read_variance) {
 namespace detail {
 namespace {
 
-// Keeps divisions finite. Working variances are about 1.
-constexpr float least_variance = 1e-10f, most_variance = 1e12f;
-
 double slope_after(const denoising::Noise& noise, std::size_t knot) {
   const auto& [variances, levels, spectrum] = noise;
   const std::size_t i = std::min(knot, levels.size() - 2);

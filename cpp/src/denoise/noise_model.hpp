@@ -8,6 +8,9 @@
 
 namespace restorex::detail {
 
+// Keep divisions finite. Working variances are about 1.
+inline constexpr float least_variance = 1e-10f, most_variance = 1e12f;
+
 // Throws std::invalid_argument.
 void check_noise(const denoising::Noise& noise);
 

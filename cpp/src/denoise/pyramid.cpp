@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "denoise/non_local.hpp"
+#include "denoise/uneven_noise.hpp"
 #include "runtime/parallel.hpp"
 #include "simd/pixel_types.hpp"
 
@@ -27,10 +28,12 @@ constexpr float least_detail = 0.008f;
 constexpr double least_contrast = 0.9;
 // Groups of patches are too small to average out frequencies below this many halvings.
 constexpr int halvings_beyond_patches = 3;
+// In pixels: how far apart two pixels of a block can lie, and two patches of a group.
+constexpr Index block_reach = patch_side - 1, group_reach = 2 * search_radius;
 
 // The brightness is read from the coarser result, if there is one.
 FloatPlane variance_by_block(const FloatPlane& noisy, const FloatPlane& coarse,
-                             const NoiseModel& model, const FloatPlane* share,
+                             const NoiseModel& model, const std::vector<const FloatPlane*>& factors,
                              const Options& options) {
   FloatPlane variances(noisy.rows, noisy.cols);
   if (coarse && !model.is_constant()) add_doubled(coarse, variances, options);
@@ -38,12 +41,14 @@ FloatPlane variance_by_block(const FloatPlane& noisy, const FloatPlane& coarse,
     const float* const row = coarse ? variances[y] : noisy[y];
     const std::vector<float> levels(row, row + noisy.cols);
     model.variances(levels.data(), variances[y], noisy.cols);
-    if (share)
-      std::transform(variances[y], variances[y] + noisy.cols, (*share)[y], variances[y],
+    for (const FloatPlane* factor : factors) {
+      std::transform(variances[y], variances[y] + noisy.cols, (*factor)[y], variances[y],
                      std::multiplies());
+    }
   });
   variances.reflect();
-  return model.is_constant() && !share ? std::move(variances) : block_means(variances, options);
+  return model.is_constant() && factors.empty() ? std::move(variances)
+                                                : block_means(variances, options);
 }
 
 FloatPlane shrunk(const FloatPlane& noisy, const FloatPlane& variance,
@@ -142,22 +147,22 @@ struct Pyramid {
   bool is_non_local;
   const Averaged* averaged;  // By scale; null for a frame alone.
 
-  Planes denoise(const Planes& noisy, int scale) const {
+  Planes denoise(const Planes& noisy, const Planes& maps, int scale) const {
     const std::size_t count = noisy.size();
     Planes coarse(count), variances(count), result(count);
     const bool has_coarser = scale + 1 < most_scales && scale_count(noisy[0]) > 1;
     if (has_coarser && averaged) {
-      coarse = denoise(averaged[scale + 1].planes, scale + 1);
+      coarse = denoise(averaged[scale + 1].planes, halved(maps, options), scale + 1);
     } else if (has_coarser) {
-      Planes smaller;
-      for (const FloatPlane& plane : noisy) smaller.push_back(halved(plane, options));
-      coarse = denoise(smaller, scale + 1);
+      coarse = denoise(halved(noisy, options), halved(maps, options), scale + 1);
     }
     bool uses_patches = false;
     for (std::size_t i = 0; i < count; ++i) {
       if (models[i].is_silent()) continue;
-      variances[i] = variance_by_block(noisy[i], coarse[0], models[i],
-                                       averaged ? &averaged[scale].share : nullptr, options);
+      std::vector<const FloatPlane*> factors;
+      if (averaged) factors.push_back(&averaged[scale].share);
+      if (!maps.empty()) factors.push_back(&maps[i]);
+      variances[i] = variance_by_block(noisy[i], coarse[0], models[i], factors, options);
       if (i == 0 && is_non_local) {
         const double seen =
             contrast(coarse[0] ? coarse[0] : noisy[0], variances[0], models[0].share(scale));
@@ -166,14 +171,21 @@ struct Pyramid {
       result[i] = shrunk(noisy[i], variances[i], models[i].table(scale),
                          i > 0 && scale == 0 ? colour_row_step : 1, options);
       if (!uses_patches) variances[i] = {};
-      if (coarse[i]) take_low_frequencies(coarse[i], result[i], options);
+      // Each step is held back by itself, or the next would spread what it did to quiet pixels.
+      if (!maps.empty()) spare_quiet_pixels(noisy[i], result[i], maps[i], block_reach, options);
+      if (coarse[i]) {
+        const FloatPlane fine = maps.empty() ? FloatPlane() : result[i].copy();
+        take_low_frequencies(coarse[i], result[i], options);
+        if (fine) spare_quiet_pixels(fine, result[i], maps[i], block_reach, options);
+      }
       if (scale == 0) progress((uses_patches ? pilot_share : 1) * double(i + 1) / double(count));
     }
-    if (uses_patches) refine(noisy, variances, result, scale);
+    if (uses_patches) refine(noisy, maps, variances, result, scale);
     return result;
   }
 
-  void refine(const Planes& noisy, const Planes& variances, const Planes& result, int scale) const {
+  void refine(const Planes& noisy, const Planes& maps, const Planes& variances,
+              const Planes& result, int scale) const {
     Planes pilots;
     std::vector<double> shares;
     for (std::size_t i = 0; i < result.size(); ++i) {
@@ -185,6 +197,7 @@ struct Pyramid {
     });
     for (std::size_t i = 0; i < result.size(); ++i) {
       if (!pilots[i]) continue;
+      if (!maps.empty()) spare_quiet_pixels(pilots[i], result[i], maps[i], group_reach, options);
       take_low_frequencies(halved_often(pilots[i], halvings_beyond_patches, options), result[i],
                            options);
       keep_smooth_parts(pilots[i], variances[i], shares[i], result[i], options);
@@ -205,18 +218,18 @@ int scale_count(const FloatPlane& plane) {
   return count;
 }
 
-Planes denoise_planes(const Planes& noisy, const std::vector<NoiseModel>& models,
-                      denoising::Quality quality, const Options& options,
-                      const std::function<void(double)>& progress) {
+Planes denoise_planes(const Planes& noisy, const Planes& maps,
+                      const std::vector<NoiseModel>& models, denoising::Quality quality,
+                      const Options& options, const std::function<void(double)>& progress) {
   return Pyramid{models, options, progress, quality == denoising::Quality::best, nullptr}.denoise(
-      noisy, 0);
+      noisy, maps, 0);
 }
 
-Planes denoise_planes(const std::vector<Averaged>& scales, const std::vector<NoiseModel>& models,
-                      denoising::Quality quality, const Options& options,
-                      const std::function<void(double)>& progress) {
+Planes denoise_planes(const std::vector<Averaged>& scales, const Planes& maps,
+                      const std::vector<NoiseModel>& models, denoising::Quality quality,
+                      const Options& options, const std::function<void(double)>& progress) {
   return Pyramid{models, options, progress, quality == denoising::Quality::best, scales.data()}
-      .denoise(scales[0].planes, 0);
+      .denoise(scales[0].planes, maps, 0);
 }
 
 }  // namespace restorex::detail

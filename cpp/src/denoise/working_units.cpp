@@ -5,6 +5,7 @@
 #include <cstring>
 #include <limits>
 
+#include "denoise/uneven_noise.hpp"
 #include "simd/pixel_types.hpp"
 #include "window/checks.hpp"
 
@@ -58,11 +59,51 @@ std::pair<double, double> usual_levels(const Channels<ConstImageView>& in) {
   return {quantile(0.5), quantile(0.75)};
 }
 
+// The median of some of the sigmas that count, or 0. A map may mostly hold a mark for "exact" or
+// "useless", so it is kept near the image's own `spread`, where floats still resolve the rest.
+double usual_sigma(const Source& in, double spread) {
+  const Index rows = in.pixels.image.rows;
+  std::vector<double> values(std::size_t(in.pixels.image.cols)), sigmas(values), sample;
+  for (Index y = 0; y < rows; y += sample.empty() ? 1 : 1 + rows / 32) {
+    for (Index channel = 0; channel < in.pixels.count; ++channel) {
+      read_row(in.pixels, channel, y, values.data());
+      read_row(in.map(), channel, y, sigmas.data());
+      for (std::size_t x = 0; x < values.size(); ++x) {
+        if (std::isfinite(values[x]) && sigmas[x] > 0) sample.push_back(sigmas[x]);
+      }
+    }
+  }
+  if (sample.empty()) return 0;
+  const auto middle = sample.begin() + Index(sample.size() / 2);
+  std::nth_element(sample.begin(), middle, sample.end());
+  return spread > 0 ? std::clamp(*middle, 1e-3 * spread, 1e2 * spread) : *middle;
+}
+
 // Row i of the orthonormal DCT, at column j.
 double mixing(Index i, Index j, Index count) {
   constexpr double pi = 3.141592653589793;
   return std::cos(pi * double(i) * (double(j) + 0.5) / double(count)) *
          std::sqrt((i ? 2.0 : 1.0) / double(count));
+}
+
+// Replaces each pixel's channels by weighted sums of them.
+template <class Weight>
+void mix(const Planes& planes, const Options& options, Weight weight_of) {
+  const Index rows = planes[0].rows, cols = planes[0].cols, count = Index(planes.size());
+  if (count == 1) return;
+  for_each_row(rows, cols * count, options, [&](Index y) {
+    std::vector<float> sums(std::size_t(cols * count));
+    for (Index i = 0; i < count; ++i) {
+      float* const sum = sums.data() + i * cols;
+      for (Index j = 0; j < count; ++j) {
+        const float *const row = planes[std::size_t(j)][y], weight = float(weight_of(i, j, count));
+        for (Index x = 0; x < cols; ++x) sum[x] += weight * row[x];
+      }
+    }
+    for (Index i = 0; i < count; ++i)
+      std::copy_n(sums.data() + i * cols, cols, planes[std::size_t(i)][y]);
+  });
+  for (const FloatPlane& plane : planes) plane.reflect();
 }
 
 Planes working_planes(const Channels<ConstImageView>& in, double offset, double unit,
@@ -82,37 +123,72 @@ Planes working_planes(const Channels<ConstImageView>& in, double offset, double 
     });
     fill_holes(plane, options);
   }
-  if (in.count == 1) return planes;
-  for_each_row(rows, cols * in.count, options, [&](Index y) {
-    std::vector<float> sums(std::size_t(cols * in.count));
-    for (Index i = 0; i < in.count; ++i) {
-      float* const sum = sums.data() + i * cols;
-      for (Index j = 0; j < in.count; ++j) {
-        const float *const row = planes[std::size_t(j)][y], weight = float(mixing(i, j, in.count));
-        for (Index x = 0; x < cols; ++x) sum[x] += weight * row[x];
-      }
-    }
-    for (Index i = 0; i < in.count; ++i)
-      std::copy_n(sums.data() + i * cols, cols, planes[std::size_t(i)][y]);
-  });
-  for (const FloatPlane& plane : planes) plane.reflect();
   return planes;
 }
 
+// A row's variances, over that of the `usual` sigma, and NaN where the image has no data.
+void read_variances(const Source& in, Index channel, Index y, double usual, float* variances) {
+  std::vector<double> values(std::size_t(in.pixels.image.cols)), sigmas(values);
+  read_row(in.pixels, channel, y, values.data());
+  read_row(in.map(), channel, y, sigmas.data());
+  for (std::size_t x = 0; x < values.size(); ++x) {
+    const double ratio = sigmas[x] / usual;
+    variances[x] = float(std::clamp<double>(ratio * ratio, least_variance, most_variance) +
+                         (values[x] - values[x]));
+  }
+}
+
+FloatPlane variance_map(const Source& in, Index channel, double usual, const Options& options) {
+  FloatPlane map(in.pixels.image.rows, in.pixels.image.cols);
+  for_each_row(map.rows, 4 * map.cols, options,
+               [&](Index y) { read_variances(in, channel, y, usual, map[y]); });
+  fill_holes(map, options);
+  // A plane with no data at all is filled with zeros.
+  if (map[0][0] == 0) {
+    for (Index y = 0; y < map.rows; ++y) std::fill_n(map[y], map.cols, least_variance);
+    map.reflect();
+  }
+  return map;
+}
+
+// For a row of each channel in turn: the share of the change that its pixels take. Mixing spreads
+// the noise over the channels, but a quiet one must not get the others'.
+std::vector<float> shares_of_change(const Source& in, Index y, double usual) {
+  const auto cols = std::size_t(in.pixels.image.cols), count = std::size_t(in.pixels.count);
+  std::vector<float> shares(count * cols), mean(cols);
+  for (std::size_t channel = 0; channel < count; ++channel) {
+    float* const row = shares.data() + channel * cols;
+    read_variances(in, Index(channel), y, usual, row);
+    for (std::size_t x = 0; x < cols; ++x) mean[x] += row[x] > 0 ? row[x] / float(count) : 0;
+  }
+  for (std::size_t channel = 0; channel < count; ++channel) {
+    float* const row = shares.data() + channel * cols;
+    for (std::size_t x = 0; x < cols; ++x)
+      row[x] = row[x] > least_variance ? share_of_change(row[x], mean[x]) : 0;
+  }
+  return shares;
+}
+
 // Only the change is mixed back, so what needs none stays exact.
-void write_result(const Channels<ConstImageView>& in, const Channels<ImageView>& out,
-                  const Planes& noisy, const Planes& cleaned, double unit, const Options& options) {
+void write_result(const Source& source, const Channels<ImageView>& out, const Planes& noisy,
+                  const Planes& cleaned, double unit, double usual_sigma, const Options& options) {
+  const Channels<ConstImageView>& in = source.pixels;
   const Index cols = in.image.cols;
   for_each_row(in.image.rows, cols * in.count, options, [&](Index y) {
     std::vector<double> row(static_cast<std::size_t>(cols));
     double* const values = row.data();
+    const std::vector<float> shares =
+        source.sigmas && !cleaned.empty()
+            ? shares_of_change(source, y, usual_sigma)
+            : std::vector<float>(row.size() * std::size_t(in.count), 1);
     for (Index channel = 0; channel < in.count; ++channel) {
       read_row(in, channel, y, values);
       for (std::size_t i = 0; i < cleaned.size(); ++i) {
         if (!cleaned[i]) continue;
         const double weight = unit * mixing(Index(i), channel, in.count);
-        const float *const before = noisy[i][y], *const after = cleaned[i][y];
-        for (Index x = 0; x < cols; ++x) values[x] += weight * (after[x] - before[x]);
+        const float *const before = noisy[i][y], *const after = cleaned[i][y],
+                           *const share = shares.data() + channel * cols;
+        for (Index x = 0; x < cols; ++x) values[x] += weight * (share[x] * (after[x] - before[x]));
       }
       write_row(out, channel, y, values);
     }
@@ -133,10 +209,10 @@ bool is_same_or_apart(const ConstImageView& in, const ImageView& out, const Call
 
 }  // namespace
 
-WorkingUnits::WorkingUnits(const Channels<ConstImageView>& in,
-                           const std::vector<denoising::Noise>& noise,
+WorkingUnits::WorkingUnits(const Source& source, const std::vector<denoising::Noise>& noise,
                            const denoising::Settings& settings)
     : options{Border::reflect, 0, settings.threads, settings.should_cancel} {
+  const Channels<ConstImageView>& in = source.pixels;
   const auto noise_of = [&](Index i) -> const denoising::Noise& {
     return noise[noise.size() > 1 ? std::size_t(in.first + i) : 0];
   };
@@ -149,14 +225,25 @@ WorkingUnits::WorkingUnits(const Channels<ConstImageView>& in,
   }
   const double variance = std::max(usual, 1e-4 * largest);
   offset_ = offset;
-  unit_ = settings.strength * std::sqrt(variance) *
+  if (source.sigmas) usual_sigma_ = usual_sigma(source, bright - offset);
+  unit_ = settings.strength * usual_sigma_ * std::sqrt(variance) *
           std::sqrt(copies_in_block(in.image.rows) * copies_in_block(in.image.cols));
   for (Index i = 0; i < in.count && unit_ > 0 && !std::isinf(unit_); ++i)
     models.emplace_back(noise_of(i), offset, unit_ / std::sqrt(double(in.count)), 1 / variance);
 }
 
-Planes WorkingUnits::planes(const Channels<ConstImageView>& in) const {
-  return working_planes(in, offset_, unit_, options);
+Noisy WorkingUnits::read(const Source& in) const {
+  Noisy noisy{working_planes(in.pixels, offset_, unit_, options), {}};
+  for (Index i = 0; in.sigmas && i < in.pixels.count; ++i) {
+    noisy.maps.push_back(variance_map(in, i, usual_sigma_, options));
+    temper_noisy_pixels(noisy.planes[std::size_t(i)], noisy.maps.back(), options);
+  }
+  mix(noisy.planes, options, mixing);
+  if (in.sigmas) {
+    mix(noisy.maps, options,
+        [](Index i, Index j, Index count) { return std::pow(mixing(i, j, count), 2); });
+  }
+  return noisy;
 }
 
 FloatPlane WorkingUnits::known_pixels(const Channels<ConstImageView>& in) const {
@@ -177,9 +264,15 @@ FloatPlane WorkingUnits::known_pixels(const Channels<ConstImageView>& in) const 
   return known;
 }
 
-void WorkingUnits::write(const Channels<ConstImageView>& in, const Channels<ImageView>& out,
-                         const Planes& noisy, const Planes& cleaned) const {
-  write_result(in, out, noisy, cleaned, unit_, options);
+void WorkingUnits::write(const Source& in, const Channels<ImageView>& out, const Planes& noisy,
+                         const Planes& cleaned) const {
+  // The change is counted from the pixels as they were before any was tempered.
+  Planes untempered;
+  if (in.sigmas && !cleaned.empty()) {
+    untempered = working_planes(in.pixels, offset_, unit_, options);
+    mix(untempered, options, mixing);
+  }
+  write_result(in, out, in.sigmas ? untempered : noisy, cleaned, unit_, usual_sigma_, options);
 }
 
 void check_denoising(const ConstImageView& in, const ImageView& out,

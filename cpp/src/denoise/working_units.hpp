@@ -19,25 +19,38 @@ struct Channels {
   }
 };
 
+// What is to be denoised. `sigmas` is null, or multiplies the noise's sigma at each pixel.
+struct Source {
+  Channels<ConstImageView> pixels;
+  const ConstImageView* sigmas;
+
+  Channels<ConstImageView> map() const { return {*sigmas, pixels.first, pixels.count}; }
+};
+
+// For each channel, reflected and with the holes filled. `maps` multiply the models' variances, and
+// are empty if no sigmas were given.
+struct Noisy {
+  Planes planes, maps;
+};
+
 // Units in which the usual noise has a sigma of about 1, as judged from one image.
 class WorkingUnits {
  public:
-  WorkingUnits(const Channels<ConstImageView>& in, const std::vector<denoising::Noise>& noise,
+  WorkingUnits(const Source& in, const std::vector<denoising::Noise>& noise,
                const denoising::Settings& settings);
 
-  // Reflected, with their holes filled.
-  Planes planes(const Channels<ConstImageView>& in) const;
+  Noisy read(const Source& in) const;
   // 1 where every channel is finite, and else 0. Empty if there is no hole.
   FloatPlane known_pixels(const Channels<ConstImageView>& in) const;
   // Without planes it copies the image.
-  void write(const Channels<ConstImageView>& in, const Channels<ImageView>& out,
-             const Planes& noisy, const Planes& cleaned) const;
+  void write(const Source& in, const Channels<ImageView>& out, const Planes& noisy,
+             const Planes& cleaned) const;
 
   const Options options;
   std::vector<NoiseModel> models;  // Empty if there is no noise to remove.
 
  private:
-  double offset_, unit_;
+  double offset_, unit_, usual_sigma_ = 1;
 };
 
 // Throws std::invalid_argument unless `out` can take the denoised `in`.

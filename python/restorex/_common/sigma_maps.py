@@ -11,6 +11,8 @@ from .nodata import is_nodata
 from .types import Array
 
 _PIXELS_AT_ONCE = 1 << 22
+# Of a sample: the frames along each axis, and the pixels along each side.
+_SAMPLED_FRAMES, _SAMPLED_SIDE = 8, 96
 
 
 def sigma_map(name: str, value: Any, image: Array) -> Array:
@@ -45,10 +47,24 @@ def check_sigmas(name: str, sigmas: Array, image: Array, nodata: float | None) -
         return
     sigmas, step = np.broadcast_to(sigmas, image.shape), 1 + _PIXELS_AT_ONCE // image[0].size
     for start in range(0, len(image), step):
-        pixels = image[start : start + step]
-        used = sigmas[start : start + step][np.isfinite(pixels) & ~is_nodata(pixels, nodata)]
+        used = sigmas[start : start + step][_has_data(image[start : start + step], nodata)]
         if (wrong := used[~(np.isfinite(used) & (used >= 0))]).size:
             raise ValueError(
                 f"{name} must be finite and not negative wherever the image has data, got "
                 f"{wrong[0]}; to leave such pixels out, set them to NaN or nodata in the image"
             )
+
+
+def sampled_sigmas(sigmas: Array, images: Array, nodata: float | None) -> list[Array]:
+    """For each channel, those of some pixels with data. Both end in (channels, rows, cols)."""
+    counts = (*[_SAMPLED_FRAMES] * (images.ndim - 3), images.shape[-3], *[_SAMPLED_SIDE] * 2)
+    # Odd steps meet all colours of a mosaic.
+    steps = (length // count | 1 for length, count in zip(images.shape, counts, strict=True))
+    lattice = tuple(slice(None, None, step) for step in steps)
+    pixels, values = real_array(images[lattice]), real_array(sigmas[lattice]).astype(float)
+    values = np.where(_has_data(pixels, nodata), values, np.nan)
+    return [channel[np.isfinite(channel)] for channel in np.moveaxis(values, -3, 0)]
+
+
+def _has_data(pixels: Array, nodata: float | None) -> Array:
+    return np.asarray(np.isfinite(pixels) & ~is_nodata(pixels, nodata))

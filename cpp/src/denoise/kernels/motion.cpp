@@ -32,7 +32,7 @@ struct Taps {
 
 }  // namespace
 
-// By Gaussian elimination. No pivot of these matrices is under 1, except by rounding.
+// By Gaussian elimination. No pivot of these matrices is under that ratio, except by rounding.
 void solve_weights(const WeightSystems& systems) {
   using V = Vec<float>;
   const Index size = systems.size;
@@ -45,7 +45,7 @@ void solve_weights(const WeightSystems& systems) {
       weights[i] = one;
     }
     for (Index k = 0; k < size; ++k) {
-      lower[k][k] = one / max(lower[k][k], one);
+      lower[k][k] = one / max(lower[k][k], splat(least_variance_ratio));
       for (Index i = k + 1; i < size; ++i) {
         const V factor = lower[i][k] * lower[k][k];
         for (Index j = k + 1; j <= i; ++j) lower[i][j] = lower[i][j] - factor * lower[j][k];

@@ -88,6 +88,16 @@ class SigmaMap(ValuePerPixel):
         sigmas: Array = value
         return sigmas
 
+    def spread(self, sigmas: Array, image: Any, layout: Layout) -> Any:
+        """In the image's shape and chunks."""
+        aligned = self.align("", sigmas, image, layout)
+        meta = np.empty((0,) * image.ndim, sigmas.dtype)
+        return image.map_blocks(_spread, aligned, meta=meta, dtype=sigmas.dtype)
+
+
+def _spread(chunk: Array, values: Array) -> Array:
+    return np.broadcast_to(values, chunk.shape, subok=True)
+
 
 class NumberOrValuePerPixel(ValuePerPixel):
     def _on_axes(self, name: str, value: Any, shape: tuple[int, ...], layout: Layout) -> Array:

@@ -1,6 +1,7 @@
 """Runs a function on each chunk of a Dask array, with a halo of its neighbours."""
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -55,10 +56,17 @@ def map_windows(stack: Any, apply: ChunkFilter, window: Window, dtype: np.dtype[
 
 
 def map_with_margins(
-    stack: Any, apply: ChunkFilter, margins: dict[int, Margin], dtype: np.dtype[Any]
+    stack: Any,
+    apply: Callable[..., Array],
+    margins: dict[int, Margin],
+    dtype: np.dtype[Any],
+    *others: Any,
 ) -> Any:
+    """``others`` have the stack's chunks. ``apply`` gets theirs, with halos, after the place."""
     halos = [partial(_margin_halo, margins.get(axis, Margin(0))) for axis in range(stack.ndim)]
-    return _map_spans(stack, apply, list(map(_spans, stack.chunks, halos)), margins, 0, dtype)
+    return _map_spans(
+        stack, apply, list(map(_spans, stack.chunks, halos)), margins, 0, dtype, *others
+    )
 
 
 def _map_spans(
@@ -68,6 +76,7 @@ def _map_spans(
     halo: object,
     cval: float,
     dtype: np.dtype[Any],
+    *others: Any,
 ) -> Any:
     from dask.base import tokenize
     from dask.highlevelgraph import HighLevelGraph
@@ -78,18 +87,19 @@ def _map_spans(
     # The template is never computed. Its name must be unique, whether taken from ``name`` or
     # derived from the arguments.
     meta = np.empty((0,) * stack.ndim, dtype)
-    unique = f"restorex-{tokenize(stack, apply, halo, dtype)}"
+    unique = f"restorex-{tokenize(stack, apply, halo, dtype, *others)}"
     template = stack.map_blocks(_filter_chunk, unique, name=unique, meta=meta, dtype=dtype)
-    name, source = _name_in_graph(template), _name_in_graph(stack)
+    name, *sources = map(_name_in_graph, (template, stack, *others))
     tasks: dict[Any, Any] = {}
     for index in np.ndindex(stack.numblocks):
         chunk_spans = [along[i] for along, i in zip(spans, index, strict=True)]
         parts = []
-        for number, runs in enumerate(itertools.product(*(span.runs for span in chunk_spans))):
+        pieces = itertools.product(*(span.runs for span in chunk_spans))
+        for number, (source, runs) in enumerate(itertools.product(sources, pieces)):
             parts.append((f"halo-{name}", *index, number))
             tasks[parts[-1]] = partial(_cut, runs), (source, *(run.chunk for run in runs))
         tasks[(name, *index)] = partial(_filter_chunk, apply, chunk_spans, cval, dtype), *parts
-    graph = HighLevelGraph.from_collections(name, tasks, dependencies=[stack])
+    graph = HighLevelGraph.from_collections(name, tasks, dependencies=[stack, *others])
     rebuild, arguments = template.__dask_postpersist__()
     return rebuild(graph, *arguments)
 
@@ -165,8 +175,16 @@ def _filter_chunk(
 ) -> Array:
     if any(span.place.start == span.place.stop for span in spans):
         return np.empty([span.place.stop - span.place.start for span in spans], dtype)
+    count = math.prod(len(span.runs) for span in spans)
+    padded, *others = (
+        _joined(spans, cval, parts[first : first + count]) for first in range(0, len(parts), count)
+    )
+    place = tuple(span.place for span in spans)
+    return apply(padded, place, *others)[tuple(span.inside for span in spans)]
+
+
+def _joined(spans: list[_Span], cval: float, parts: tuple[Array, ...]) -> Array:
     padded = np.full([span.length for span in spans], cval, parts[0].dtype)
     for part, runs in zip(parts, itertools.product(*(span.runs for span in spans)), strict=True):
         padded[tuple(run.target for run in runs)] = part
-    place = tuple(span.place for span in spans)
-    return apply(padded, place)[tuple(span.inside for span in spans)]
+    return padded

@@ -1,5 +1,6 @@
 """Removal of white, photon and camera noise."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, TypeAlias, Unpack, overload
@@ -9,19 +10,21 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ... import _core
 from ..._common import checks, dtypes
-from ..._common.arrays import Layout, StackLayout, real_or_lazy, require_pixels
+from ..._common.arrays import Layout, StackLayout, real_or_lazy, require_pixels, shape_of
 from ..._common.float_errors import usual_float_errors
 from ..._common.keywords import ProgressKeywords
 from ..._common.lazy import is_lazy
+from ..._common.lazy.arguments import SigmaMap
 from ..._common.lazy.planes import refuse_immediate
 from ..._common.lazy.windows import Margin, map_with_margins
 from ..._common.nodata import checked_nodata
 from ..._common.outputs import apart_from, checked_result_type
+from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..._noise_estimation.estimation import estimate_noise
 from ..._noise_estimation.profile import NoiseProfile
-from .channels import profile_for_sigma
+from .channels import profile_for_map, profile_for_sigma, summary_of_map
 from .light import lost_light
 from .removal import Removal
 
@@ -33,7 +36,10 @@ _REACH, _GRID = 128, 32
 
 @dataclass(frozen=True)
 class DenoiseInfo:
-    """The noise that `denoise` removed, as given or as estimated."""
+    """The noise that `denoise` removed, as given or as estimated.
+
+    A map of sigma is summed up as white noise of the same mean variance.
+    """
 
     noise: NoiseProfile
 
@@ -49,7 +55,7 @@ class _DenoiseKeywords(ProgressKeywords, total=False):
 @overload
 def denoise(
     image: ArrayLike,
-    noise: float | NoiseProfile | None = ...,
+    noise: ArrayLike | NoiseProfile | None = ...,
     *,
     return_info: Literal[False] = ...,
     **others: Unpack[_DenoiseKeywords],
@@ -57,7 +63,7 @@ def denoise(
 @overload
 def denoise(
     image: ArrayLike,
-    noise: float | NoiseProfile | None = ...,
+    noise: ArrayLike | NoiseProfile | None = ...,
     *,
     return_info: Literal[True],
     **others: Unpack[_DenoiseKeywords],
@@ -65,7 +71,7 @@ def denoise(
 @overload
 def denoise(
     image: ArrayLike,
-    noise: float | NoiseProfile | None = ...,
+    noise: ArrayLike | NoiseProfile | None = ...,
     *,
     return_info: bool,
     **others: Unpack[_DenoiseKeywords],
@@ -73,7 +79,7 @@ def denoise(
 @usual_float_errors
 def denoise(
     image: ArrayLike,
-    noise: float | NoiseProfile | None = None,
+    noise: ArrayLike | NoiseProfile | None = None,
     *,
     strength: float = 1.0,
     quality: Quality = "fast",
@@ -95,9 +101,10 @@ def denoise(
     ----------
     image : array_like
         Of any real type and in any units.
-    noise : float or NoiseProfile, optional
+    noise : float, array_like or NoiseProfile, optional
         The sigma of white noise, or a profile. By default `estimate_noise` finds one for all
-        frames.
+        frames. An array that broadcasts to the image gives each pixel's sigma. A pixel whose sigma
+        is 0 stays as it is, and one with no data may have any.
     strength : float
         A factor on the noise's standard deviation. Less leaves some grain.
     quality : {"fast", "best"}
@@ -149,20 +156,27 @@ def denoise(
     checks.callback("progress", progress)
     nodata = checked_nodata(nodata, array.dtype)
     result_type = checked_result_type(array, array.shape, dtype, out, array.dtype)
+    maps = []
     if noise is None:
         profile = estimate_noise(
             array, nodata=nodata, channel_axis=channel_axis, axes=layout.axes[-2:]
         )
+    elif shape_of(noise):
+        maps.append(apart_from(sigma_map("noise", noise, array), out))
+        profile = profile_for_map(layout.images(maps[0]), layout.images(array), nodata)
     else:
         profile = _given_profile(noise, layout.images(array), nodata)
     removal = Removal(profile, strength, nodata, thread_count, is_best, len(layout.axes) == 3)
+    if maps and return_info:
+        profile = summary_of_map(layout.images(maps[0]), layout.images(array), profile, nodata)
     if is_lazy(array):
         refuse_immediate(False, progress)
-        result = _defer(removal, array, layout, result_type)
+        result = _defer(removal, array, maps, layout, result_type)
     else:
         result = np.empty(array.shape, result_type) if out is None else out
-        before, after = layout.images(apart_from(array, out)), layout.images(result)
-        removal.run(before, after, progress)
+        array = apart_from(array, out)
+        _run(removal, layout, array, result, maps, progress)
+        before, after = layout.images(array), layout.images(result)
         step = 1 + array.size // 1_000_000
         rows = np.s_[:: 1 + step // before.shape[-2], ..., ::step, :]
         if lost := lost_light(before[rows], after[rows], nodata):
@@ -171,7 +185,7 @@ def denoise(
 
 
 def _given_profile(
-    noise: float | NoiseProfile, images: Array, nodata: float | None
+    noise: ArrayLike | NoiseProfile, images: Array, nodata: float | None
 ) -> NoiseProfile:
     channels = images.shape[-3]
     if isinstance(noise, NoiseProfile):
@@ -190,7 +204,22 @@ def _layout(shape: tuple[int, ...], channel_axis: int | None, axes: Axes) -> Lay
     )
 
 
-def _defer(removal: Removal, array: Any, layout: Layout, dtype: dtypes.DType) -> Array:
+def _run(
+    removal: Removal,
+    layout: Layout,
+    image: Array,
+    result: Array,
+    maps: Sequence[Array],
+    progress: Progress | None = None,
+) -> None:
+    for sigmas in maps:
+        check_sigmas("noise", sigmas, image, removal.nodata)
+    removal.run(*map(layout.images, (image, result, *maps)), progress=progress)
+
+
+def _defer(
+    removal: Removal, array: Any, maps: list[Array], layout: Layout, dtype: dtypes.DType
+) -> Array:
     """Chunks overlap by all that a result depends on."""
     if layout.channel_axis is not None:
         array = array.rechunk({layout.channel_axis: -1})
@@ -198,13 +227,14 @@ def _defer(removal: Removal, array: Any, layout: Layout, dtype: dtypes.DType) ->
     by_axis = dict(zip(layout.axes, margins[-len(layout.axes) :], strict=True))
     # Dask already runs a task on each core.
     work = partial(_denoise_chunk, replace(removal, threads=removal.threads or 1), layout, dtype)
-    result: Array = map_with_margins(array, work, by_axis, dtype)
+    spread = (SigmaMap().spread(sigmas, array, layout) for sigmas in maps)
+    result: Array = map_with_margins(array, work, by_axis, dtype, *spread)
     return result
 
 
 def _denoise_chunk(
-    removal: Removal, layout: Layout, dtype: dtypes.DType, chunk: Array, _: tuple[slice, ...]
+    removal: Removal, layout: Layout, dtype: dtypes.DType, chunk: Array, _: object, *maps: Array
 ) -> Array:
     result = np.empty(chunk.shape, dtype)
-    removal.run(layout.images(chunk), layout.images(result))
+    _run(removal, layout, chunk, result, maps)
     return result

@@ -39,16 +39,19 @@ class Removal:
         self.run(images, result)
         return result
 
-    def run(self, images: Array, results: Array, progress: Progress | None = None) -> None:
-        """Both arrays end in (channels, rows, cols)."""
+    def run(
+        self, images: Array, results: Array, *maps: Array, progress: Progress | None = None
+    ) -> None:
+        """The arrays end in (channels, rows, cols). A map multiplies the profile's sigmas."""
+        inputs = [images, *(np.broadcast_to(sigmas, images.shape) for sigmas in maps)]
         if not self.spans_frames:
-            images, results = images[..., np.newaxis, :, :, :], results[..., np.newaxis, :, :, :]
-        *batch, frames, channels = images.shape[:-2]
+            results, *inputs = (array[..., np.newaxis, :, :, :] for array in (results, *inputs))
+        *batch, frames, channels = results.shape[:-2]
         done, total = 0, math.prod(images.shape[:-2])
         for index in np.ndindex(*batch):
             for start in range(0, frames, _RUN_FRAMES):
                 first = min(start, _core.FRAMES_EACH_WAY)
-                sources = images[index][start - first : start + _RUN_FRAMES + _core.FRAMES_EACH_WAY]
+                near = slice(start - first, start + _RUN_FRAMES + _core.FRAMES_EACH_WAY)
                 targets = results[index][start : start + _RUN_FRAMES]
                 for group in groups_of(self.profile, channels):
                     count = len(group) * len(targets)
@@ -60,9 +63,8 @@ class Removal:
                     is_run = group[-1] - group[0] < len(group)
                     chosen = slice(group[0], group[-1] + 1) if is_run else group
                     out = targets[:, chosen]
-                    mended = self._remove(
-                        sources[:, chosen], group, first, out, progress and advance
-                    )
+                    sources = [array[index][near, chosen] for array in inputs]
+                    mended = self._remove(sources, group, first, out, progress and advance)
                     if mended is not out or not is_run:
                         targets[:, chosen] = mended
                     done += count
@@ -70,9 +72,15 @@ class Removal:
             progress(1.0)
 
     def _remove(
-        self, frames: Array, group: list[int], first: int, target: Array, progress: Progress | None
+        self,
+        sources: list[Array],
+        group: list[int],
+        first: int,
+        target: Array,
+        progress: Progress | None,
     ) -> Array:
         """For the frames from ``first`` on. Gives ``target``, if they went straight into it."""
+        frames, *maps = sources
         dtype, wanted = target.dtype, slice(first, first + len(target))
         holes = None if self.nodata is None else is_nodata(frames, self.nodata)
         source = dtypes.to_kernel_type(frames)
@@ -88,8 +96,9 @@ class Removal:
             scaled = source if unit == 1 else np.divide(source, unit, dtype=float)
         _core.denoise(
             list(np.moveaxis(scaled, 1, -1)),
+            [np.moveaxis(dtypes.to_kernel_type(plane), 0, -1) for stack in maps for plane in stack],
             list(np.moveaxis(out, 1, -1)),
-            first if len(frames) > 1 else None,
+            first,
             [self._noise_of(group, place, unit) for place in range(len(group))],
             self.is_best,
             self.strength,
