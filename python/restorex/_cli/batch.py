@@ -16,7 +16,7 @@ from .._common.types import Array, Progress
 from ..io import _files, _formats
 from ..io._atomic import check_writable
 from ..io._picture import MAX_PIXELS, Page, Picture, View
-from . import nodata, planes
+from . import nodata, planes, sigma_map
 from .messages import in_flags
 
 # Takes a page's colours, the arguments that describe their axes and gaps, and a callback.
@@ -219,7 +219,8 @@ def convert_pictures(
         _files.check_replaceable(source, target, picture)
         for path in (target, report) if report else (target,):
             prepare(path, arguments.overwrite)
-        pages = work(planes.for_work(picture, heeds_alpha, takes_colour), progress)
+        with_sigmas = sigma_map.attached(picture, arguments)
+        pages = work(planes.for_work(with_sigmas, heeds_alpha, takes_colour), progress)
         result = replace(
             picture,
             pages=planes.put_back(picture, pages, heeds_alpha, takes_colour, dtype),
@@ -261,7 +262,9 @@ def _page_by_page(picture: Picture, work: PageWork, progress: Progress) -> list[
     for page in picture.pages:
         colours = work(
             page.colours,
-            axes_of(page.colours) | nodata.declared(page),
+            axes_of(page.colours)
+            | nodata.declared(page)
+            | sigma_map.given_in([page], page.colours.shape),
             lambda part: progress((len(pages) + part) / len(picture.pages)),
         )
         pages.append(with_colours(page, colours))

@@ -91,7 +91,8 @@ def deblur_parameters() -> dict[str, Any]:
 
 def _apply(function: Function, arguments: argparse.Namespace) -> int:
     given = options.given(arguments, options.parameters(function))
-    _check_values(function, given)
+    has_map = getattr(arguments, "sigma_map", None) is not None
+    _check_values(function, given | {"sigma": 1} if has_map else given)
     takes, changes = inspect.signature(function).parameters, Changes(arguments)
     spans_pages = _window_axes(given) == 3 or np.ndim(given.get("psf", 0)) == 3
 

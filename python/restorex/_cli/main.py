@@ -89,7 +89,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_report(command)
 
     command = _converter(group, "denoise", options.summary(rx.denoise), real_noise.denoise)
-    options.add(command, options.parameters(rx.denoise))
+    options.add(command, options.of_command(rx.denoise))
     real_noise.add_options(command)
 
     command = _command(group, "combine", options.summary(rx.combine), combining.combine)
@@ -104,7 +104,7 @@ def build_parser() -> argparse.ArgumentParser:
     for name, function in commands.FILTERS.items():
         command = _converter(names, name, options.summary(function), commands.run_filter)
         command.set_defaults(function=function)
-        options.add(command, options.parameters(function))
+        options.add(command, options.of_command(function))
         if function.__name__ in changes.REPLACES_PIXELS:
             changes.add_option(command)
         if function is rx.denoise:

@@ -14,12 +14,20 @@ _PHASES = [np.s_[y::2, x::2] for y in (0, 1) for x in (0, 1)]
 
 def split(picture: Picture, takes_colour: bool = False) -> Picture:
     if takes_colour and picture.is_colour_cube:
-        page = replace(picture.pages[0], pixels=np.dstack([page.pixels for page in picture.pages]))
+        maps = [page.sigmas for page in picture.pages if page.sigmas is not None]
+        pixels = np.dstack([page.pixels for page in picture.pages])
+        page = replace(picture.pages[0], pixels=pixels, sigmas=np.dstack(maps) if maps else None)
         return replace(picture, pages=[page], grid=(1, 1, 1), shapes=())
     if not picture.is_mosaic:
         return picture
     pages = [
-        replace(page, pixels=page.pixels[phase]) for page in picture.pages for phase in _PHASES
+        replace(
+            page,
+            pixels=page.pixels[phase],
+            sigmas=None if page.sigmas is None else page.sigmas[phase],
+        )
+        for page in picture.pages
+        for phase in _PHASES
     ]
     grid = picture.grid and (*picture.grid[:2], len(_PHASES) * picture.grid[2])
     return replace(picture, pages=pages, grid=grid, shapes=())

@@ -11,7 +11,7 @@ from typing import Any
 from .._common import checks
 from .._common.window_shape import BORDERS
 from .._repair.registry import FAULTS
-from . import specs
+from . import sigma_map, specs
 
 Function = Callable[..., Any]
 _SET_BY_THE_COMMAND = ("image", "channel_axis", "axes", "out", "threads", "return_info", "progress")
@@ -153,6 +153,10 @@ OPTIONS = {
         lambda text: specs.array_file(text, True), "a file that is non-zero at the bad pixels"
     ),
     "sigma": Option(_amount, "the noise level in grey levels; estimated if not given"),
+    "sigma_map": Option(
+        sigma_map.read,
+        "instead of --sigma: an image, stack, .npy or text file with each pixel's noise level",
+    ),
     "truncate": Option(_amount, "where the window ends, in sigmas"),
     "strength": Option(
         lambda text: checks.number("it", specs.number(text), 0, 100),
@@ -234,6 +238,16 @@ def parameters(function: Function) -> dict[str, Any]:
     }
 
 
+def of_command(function: Function) -> dict[str, Any]:
+    """With ``--sigma-map`` after ``--sigma``, if the function takes a sigma for each pixel."""
+    names = {}
+    for name, default in parameters(function).items():
+        names[name] = default
+        if name == "sigma" and function.__name__ in ("denoise", "remove_outliers"):
+            names["sigma_map"] = None
+    return names
+
+
 def summary(function: Function) -> str:
     first = (inspect.getdoc(function) or "").split("\n\n")[0]
     return first.replace("`", "").replace("\n", " ").replace("%", "%%")
@@ -257,6 +271,7 @@ def add(
     if "which" in defaults:
         known = known | _FOR_OUTLIERS
     known = known | (special or {})
+    sigmas = parser.add_mutually_exclusive_group() if "sigma_map" in defaults else parser
     for name, default in defaults.items():
         option = _PADDING if name == "boundary" and default == "wrap" else known[name]
         if option.read is bool:
@@ -272,7 +287,7 @@ def add(
         if isinstance(option.read, _ChoicePerAxis):
             how["type"] = option.read.read
         action = "append" if option.repeats else "store"
-        parser.add_argument(
+        (sigmas if name in ("sigma", "sigma_map") else parser).add_argument(
             flag(name),
             dest=name,
             action=action,

@@ -8,7 +8,7 @@ import numpy as np
 from .._common.progress import part_of
 from .._common.types import Array, Progress
 from ..io._picture import Page, Picture
-from . import batch, nodata
+from . import batch, nodata, sigma_map
 
 # Takes the pages' colours, the arguments that describe them, a callback, and a name for the pages.
 GroupWork = Callable[[Array, dict[str, Any], Progress, str], Array]
@@ -42,10 +42,12 @@ def by_groups(picture: Picture, work: GroupWork, progress: Progress) -> list[Pag
         where = batch.axes_of(frames[0]) | nodata.declared_in([pages[index] for index in group])
         advance = part_of(progress, done / len(pages), (done + len(group)) / len(pages))
         name = named_pages(group) if len(groups) > 1 else ""
+        image = np.stack(frames) if len(frames) > 1 else frames[0]
+        where |= sigma_map.given_in([pages[index] for index in group], image.shape)
         if len(frames) > 1:
-            results = list(work(np.stack(frames), where | {"axes": (1, 2)}, advance, name))
+            results = list(work(image, where | {"axes": (1, 2)}, advance, name))
         else:
-            results = [work(frames[0], where, advance, name)]
+            results = [work(image, where, advance, name)]
         for index, colours in zip(group, results, strict=True):
             pages[index] = batch.with_colours(pages[index], colours)
         done += len(group)
@@ -73,7 +75,8 @@ def by_stacks(picture: Picture, work: GroupWork, progress: Progress) -> list[Pag
         stack = np.stack([page.colours for page in group])
         where = batch.axes_of(stack[0]) | nodata.declared_in(group) | {"axes": (1, 2, 3)}
         advance = part_of(progress, channel / channels, (channel + 1) / channels)
-        result = work(stack.reshape(series, frames, *stack.shape[1:]), where, advance, "")
+        image = stack.reshape(series, frames, *stack.shape[1:])
+        result = work(image, where | sigma_map.given_in(group, image.shape), advance, "")
         for index, colours in zip(indices, result.reshape(stack.shape), strict=True):
             pages[index] = batch.with_colours(pages[index], colours)
     return pages

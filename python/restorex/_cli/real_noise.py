@@ -32,10 +32,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def denoise(arguments: argparse.Namespace) -> int:
     given = options.given(arguments, [*options.parameters(rx.denoise), "threads"])
-    sigma = given.pop("sigma", None)
 
     def work(image: Array, where: dict[str, Any], progress: Progress, _: str) -> Array:
-        return np.asarray(rx.denoise(image, sigma, progress=progress, **where | given))
+        named = where | given
+        return np.asarray(rx.denoise(image, named.pop("sigma", None), progress=progress, **named))
 
     if arguments.across_pages:
         return batch.convert_pictures(

@@ -126,7 +126,7 @@ def fitted(path: Path, picture: Picture) -> Picture:
             _showable(form, page.with_alpha_in_place(), is_same_format) for page in picture.pages
         ]
         if (picture.is_bottom_up and form.bits) or (
-            form.name == "FITS" and _is_for_display(picture)
+            form.name == "FITS" and is_for_display(picture)
         ):
             pages = [replace(page, pixels=page.pixels[::-1]) for page in pages]
         if form.name != "NPY":
@@ -155,7 +155,7 @@ def fitted(path: Path, picture: Picture) -> Picture:
     )
 
 
-def _is_for_display(picture: Picture) -> bool:
+def is_for_display(picture: Picture) -> bool:
     """Such formats start at the top, and FITS viewers at the bottom."""
     return picture.format not in ("", "TIFF", *_FOR_NUMBERS)
 

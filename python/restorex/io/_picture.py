@@ -26,7 +26,8 @@ class Page:
     The fields from ``palette`` to ``orientation`` say what is still to be applied for display:
     16-bit RGB for each index, the level of white if it is not the type's largest, and so on.
     ``private`` is what only the source's format understands. ``alpha_place`` is where alpha is
-    stored, if it has been moved to the end.
+    stored, if it has been moved to the end. ``sigmas`` are the noise of ``colours``, from another
+    file.
     """
 
     pixels: Array
@@ -41,6 +42,7 @@ class Page:
     nodata: float | None = None
     private: Any = None
     alpha_place: int | None = None
+    sigmas: Array | None = None
 
     def with_alpha_last(self, place: int) -> "Page":
         order = [*(channel for channel in range(self.channels) if channel != place), place]
