@@ -98,6 +98,7 @@ def test_channels_may_differ(rng, sigma):
     {
         "by frame": np.array([40, 5] * 3)[:, np.newaxis, np.newaxis],
         "none at first": np.array([0] + [20] * 5)[:, np.newaxis, np.newaxis],
+        "none on the left": np.where(COLS < 60, 0, 25),
         "noisy pixels": MAPS["noisy pixels"],
     },
 )

@@ -7,7 +7,8 @@ import dask.array as da
 import numpy as np
 import pytest
 import tifffile
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage, signal
 
 import restorex as rx
 from restorex._cli.main import main
@@ -70,6 +71,30 @@ def test_faint_specks_that_move_at_random_are_no_worse(rng, height):
 def test_copies_of_a_frame_are_no_worse(rng):
     clean = film()
     assert gain(clean, np.broadcast_to(rng.normal(clean[0], 20), clean.shape), 20) > -0.15
+
+
+SHARING = {
+    "repeated": lambda frames: frames[:4].repeat(3, axis=0),
+    "rolling mean": lambda frames: sliding_window_view(frames, 4, axis=0).mean(axis=-1),
+    "fading": lambda frames: signal.lfilter([0.4], [1, -0.6], frames - 100, axis=0)[4:] + 100,
+    "interpolated": lambda frames: ndimage.zoom(frames[:4], (2.5, 1, 1)),
+    "repeated and moved": lambda frames: np.array(
+        [np.roll(frames[t // 3], t, axis=1) for t in range(9)]
+    ),
+}
+
+
+@each("share", SHARING)
+@each("is_smooth", [False, True])
+def test_frames_that_share_their_noise_still_gain(rng, share, is_smooth):
+    waves = 100 + 30 * np.sin(np.indices((13, 96, 96))[1:].sum(axis=0) * 2 * np.pi / 96)
+    clean = waves if is_smooth else film(13)
+    assert gain(share(clean), share(rng.normal(clean, 20))) > 1
+
+
+def test_shared_noise_is_seen_at_a_low_strength(rng):
+    clean, share = np.full((13, 96, 96), 100), SHARING["rolling mean"]
+    assert gain(share(clean), share(rng.normal(clean, 20)), strength=0.7) > -0.1
 
 
 @each("width", [1, 3])

@@ -102,10 +102,10 @@ void detail::denoise_mapped_stack(const std::vector<ConstImageView>& frames,
         if (settings.progress)
           settings.progress((double(channel) + frames_done * double(together)) / double(channels));
       };
-      units.write(
-          source(i), target, reference.noisy,
-          denoise_planes(merge(reference, neighbours, units.models, units.options), reference.maps,
-                         units.models, settings.quality, units.options, report));
+      units.write(source(i), target, reference.noisy,
+                  denoise_planes(
+                      merge(reference, neighbours, units.models, settings.strength, units.options),
+                      reference.maps, units.models, settings.quality, units.options, report));
     }
   }
 }

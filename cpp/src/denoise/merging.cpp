@@ -10,6 +10,7 @@
 
 #include "denoise/motion.hpp"
 #include "denoise/motion_kernels.hpp"
+#include "denoise/shared_noise.hpp"
 #include "denoise/uneven_noise.hpp"
 #include "runtime/parallel.hpp"
 
@@ -35,15 +36,6 @@ constexpr float least_usable = 0.9f;
 constexpr float plain_event = 2;
 // For a pixel and all of its neighbours.
 constexpr double aligning_nanoseconds = 300;
-// Independent noise makes two frames differ by at least this many variances, once interpolated.
-constexpr double least_independent = 1.2;
-
-// A neighbour less the frame, at one scale.
-struct Difference {
-  Planes noisy, pilot;
-  FloatPlane is_usable;
-  FloatPlane map;  // The neighbour's own, of the first channel, if there are maps.
-};
 
 void halve(FloatPlane& plane, const Options& options) {
   plane.reflect();
@@ -288,27 +280,28 @@ Planes neighbour_weights(const FloatPlane& noisy, const FloatPlane& pilot, const
   return weights;
 }
 
-// Frames that share their noise, as copies and interpolated planes do, differ too little. Gives the
-// share of the noise that averaging can reduce.
-float independence(const std::vector<Difference>& neighbours, const Planes& weights,
-                   const FloatPlane& unit) {
-  double seen = 0, total = 0;
-  for (std::size_t i = 0; i < neighbours.size(); ++i) {
-    for (Index y = 0; y < unit.rows; y += 4) {
-      for (Index x = 0; x < unit.cols; x += 4) {
-        const double weight = std::max(weights[i][y / 2][x / 2], 0.0f);
-        const double change = neighbours[i].noisy[0][y][x] * unit[y][x];
-        seen += weight * change * change;
-        total += weight;
-      }
-    }
+// Adds the covariances of the weighted frames to a row of their average's variance.
+void add_shared_noise(const std::vector<SharedNoise>& shared, const Planes& weights,
+                      const Planes& ratios, Index y, float* share) {
+  const Index cols = weights[0].cols;
+  std::vector<float> buffer((weights.size() + 1) * std::size_t(cols), 1);
+  const auto sigmas = [&](std::size_t i) { return buffer.data() + Index(i) * cols; };
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    float *const own = sigmas(0), *const other = sigmas(i + 1), *const w = weights[i][y];
+    for (Index x = 0; x < cols; ++x) own[x] -= w[x];
+    std::copy_n(w, cols, other);
+    for (Index x = 0; !ratios.empty() && x < cols; ++x) other[x] *= std::sqrt(ratios[i][y][x]);
   }
-  return total > 0 ? float(std::min(1.0, seen / total / least_independent)) : 1;
+  for (const auto& [first, second, correlation] : shared) {
+    const float *const a = sigmas(first), *const b = sigmas(second), factor = 2 * correlation;
+    for (Index x = 0; x < cols; ++x) share[x] += factor * a[x] * b[x];
+  }
+  for (Index x = 0; x < cols; ++x) share[x] = std::max(share[x], least_variance);
 }
 
 Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
                  const Planes& weights, const Planes& units, const Planes& ratios,
-                 float independent, const Options& options) {
+                 const std::vector<SharedNoise>& shared, const Options& options) {
   const Index rows = noisy[0].rows, cols = noisy[0].cols;
   Averaged result{{}, {rows, cols}};
   for (const FloatPlane& plane : noisy) result.planes.push_back(plane.copy());
@@ -329,8 +322,9 @@ Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
     for (Index x = 0; x < cols; ++x) {
       // At the optimum, the frame's own weight equals the whole error.
       const float left = 1 - sum[x], noise = left * left + share[x];
-      share[x] = 1 + independent * (noise + removable_bias * std::max(left - noise, 0.0f) - 1);
+      share[x] = noise + removable_bias * std::max(left - noise, 0.0f);
     }
+    if (!shared.empty()) add_shared_noise(shared, fine, ratios, y, share);
     for (std::size_t channel = 0; channel < noisy.size(); ++channel) {
       float *const row = result.planes[channel][y], *const unit = units[channel][y];
       std::fill_n(sum, cols, 0.0f);
@@ -354,7 +348,8 @@ Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
 }  // namespace
 
 std::vector<Averaged> merge(const Frame& frame, const std::vector<const Frame*>& others,
-                            const std::vector<NoiseModel>& models, const Options& options) {
+                            const std::vector<NoiseModel>& models, double strength,
+                            const Options& options) {
   // Aligning is many small steps, so the threads share the neighbours and not the rows.
   std::vector<Difference> neighbours(others.size());
   const double pixels = double(frame.noisy[0].rows * frame.noisy[0].cols);
@@ -370,15 +365,15 @@ std::vector<Averaged> merge(const Frame& frame, const std::vector<const Frame*>&
   for (const FloatPlane& plane : frame.noisy) noisy.push_back(plane.copy());
   for (const FloatPlane& plane : frame.maps) maps.push_back(plane.copy());
   std::vector<Averaged> scales;
-  float independent = 1;
   for (int scale = 0; scale < scale_count(frame.noisy[0]); ++scale) {
     const FloatPlane& level = frame.motion[std::size_t(scale)];
     const Planes units = inverse_sigmas(level, maps, models, scale, options);
     const Planes ratios = variance_ratios(maps, neighbours, options);
     const Planes weights =
         neighbour_weights(noisy[0], level, maps, neighbours, units, ratios, channels, options);
-    if (scale == 0) independent = independence(neighbours, weights, units[0]);
-    scales.push_back(average(noisy, neighbours, weights, units, ratios, independent, options));
+    const auto shared =
+        find_shared_noise(noisy[0], level, neighbours, weights, units[0], float(strength));
+    scales.push_back(average(noisy, neighbours, weights, units, ratios, shared, options));
     noisy = halved(noisy, options);
     maps = halved(maps, options);
     for (Difference& difference : neighbours) {
