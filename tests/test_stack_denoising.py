@@ -109,6 +109,23 @@ def test_a_flash_stays_in_its_frame(rng, width):
     assert np.abs(np.delete(whole, 5)).max() < 0.05
 
 
+@each(("radius", "ground"), [(3, 20), (5, 40), (7, 10), (10, 20)])
+def test_a_cell_keeps_a_faint_spike(rng, radius, ground):
+    is_cell = np.hypot(*(np.indices((96, 96)) - 48)) <= radius
+    course = 65 + 13 * (np.arange(9) == 4)
+    counts = rng.poisson(np.where(is_cell, course[:, None, None], ground), (4, 9, 96, 96))
+    before, after = (
+        films[:, :, is_cell].mean(axis=(0, 2)) @ (np.where(course > 65, 8, -1) / 8)
+        for films in (counts, rx.denoise(counts, axes=(1, 2, 3), dtype=float))
+    )
+    assert 0.9 < after / before < 1.05
+
+
+def test_blotchy_noise_is_not_taken_for_events(rng):
+    blotches = ndimage.gaussian_filter(rng.normal(0, 50, (9, 96, 96)), (0, 0.8, 0.8))
+    assert gain(100, 100 + blotches) > 2.5
+
+
 def test_the_bits_do_not_depend_on_threads_or_instruction_set():
     code = """
         import zlib

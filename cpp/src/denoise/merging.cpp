@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "denoise/events.hpp"
 #include "denoise/motion.hpp"
 #include "denoise/motion_kernels.hpp"
 #include "denoise/shared_noise.hpp"
@@ -32,8 +33,6 @@ constexpr float removable_bias = 0.6f;
 constexpr float largest_difference = 50;
 // Of a moved pixel: the share that must come from known pixels within the frame.
 constexpr float least_usable = 0.9f;
-// In sigmas. Where the average strays this far from the frame's pilot, half of that is put back.
-constexpr float plain_event = 2;
 // For a pixel and all of its neighbours.
 constexpr double aligning_nanoseconds = 300;
 
@@ -299,12 +298,41 @@ void add_shared_noise(const std::vector<SharedNoise>& shared, const Planes& weig
   for (Index x = 0; x < cols; ++x) share[x] = std::max(share[x], least_variance);
 }
 
+// The result is reflected. `weights` are at full size.
+FloatPlane averaged_channel(const FloatPlane& noisy, std::size_t channel,
+                            const std::vector<Difference>& neighbours, const Planes& weights,
+                            const FloatPlane& change_variance, const FloatPlane& unit,
+                            const Options& options) {
+  const Index rows = noisy.rows, cols = noisy.cols;
+  const FloatPlane change(rows, cols, narrow_margin), seen(rows, cols, narrow_margin);
+  for_each_row(rows, 16 * cols, options, [&](Index y) {
+    float* const of_noisy = change[y];
+    float* const of_pilot = seen[y];
+    for (std::size_t i = 0; i < neighbours.size(); ++i) {
+      const float* const w = weights[i][y];
+      const float* const raw = neighbours[i].noisy[channel][y];
+      const float* const denoised = neighbours[i].pilot[channel][y];
+      for (Index x = 0; x < cols; ++x) of_noisy[x] += w[x] * raw[x];
+      for (Index x = 0; x < cols; ++x) of_pilot[x] += w[x] * denoised[x];
+    }
+  });
+  const FloatPlane lost = lost_events(change, seen, change_variance, unit, options);
+  FloatPlane result(rows, cols);
+  assign(result, options, [&](Index y) {
+    return [own = noisy[y], added = change[y], event = lost[y]](Index x) {
+      return own[x] + added[x] - event[x];
+    };
+  });
+  result.reflect();
+  return result;
+}
+
 Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
                  const Planes& weights, const Planes& units, const Planes& ratios,
                  const std::vector<SharedNoise>& shared, const Options& options) {
   const Index rows = noisy[0].rows, cols = noisy[0].cols;
   Averaged result{{}, {rows, cols}};
-  for (const FloatPlane& plane : noisy) result.planes.push_back(plane.copy());
+  const FloatPlane change_variance(rows, cols, narrow_margin);
   const std::vector<float> ones(static_cast<std::size_t>(cols), 1);
   Planes fine;
   for (const FloatPlane& weight : weights)
@@ -319,29 +347,19 @@ Averaged average(const Planes& noisy, const std::vector<Difference>& neighbours,
       const float* const ratio = ratios.empty() ? ones.data() : ratios[i][y];
       for (Index x = 0; x < cols; ++x) share[x] += w[x] * w[x] * ratio[x];
     }
+    float* const variance = change_variance[y];
+    for (Index x = 0; x < cols; ++x) variance[x] = sum[x] * sum[x] + share[x];
     for (Index x = 0; x < cols; ++x) {
       // At the optimum, the frame's own weight equals the whole error.
       const float left = 1 - sum[x], noise = left * left + share[x];
       share[x] = noise + removable_bias * std::max(left - noise, 0.0f);
     }
     if (!shared.empty()) add_shared_noise(shared, fine, ratios, y, share);
-    for (std::size_t channel = 0; channel < noisy.size(); ++channel) {
-      float *const row = result.planes[channel][y], *const unit = units[channel][y];
-      std::fill_n(sum, cols, 0.0f);
-      for (std::size_t i = 0; i < neighbours.size(); ++i) {
-        const float *const w = fine[i][y], *const change = neighbours[i].noisy[channel][y],
-                           *const seen = neighbours[i].pilot[channel][y];
-        for (Index x = 0; x < cols; ++x) row[x] += w[x] * change[x];
-        for (Index x = 0; x < cols; ++x) sum[x] += w[x] * seen[x];
-      }
-      // An event that is much smaller than the window hardly lowers the weights.
-      for (Index x = 0; x < cols; ++x) {
-        const float size = sum[x] * unit[x] / plain_event;
-        row[x] -= sum[x] * (1 - 1 / (1 + size * size * size * size));
-      }
-    }
   });
-  for (const FloatPlane& plane : result.planes) plane.reflect();
+  for (std::size_t channel = 0; channel < noisy.size(); ++channel) {
+    result.planes.push_back(averaged_channel(noisy[channel], channel, neighbours, fine,
+                                             change_variance, units[channel], options));
+  }
   return result;
 }
 
