@@ -131,6 +131,57 @@ def photons(rng):
     return (counts if rng.random() < 0.5 else np.rint(amplified)).astype("u2")
 
 
+def sources(rng):
+    """A few bright stars, or galaxies that lie along the rows, on a quiet sky."""
+    points, count = np.zeros((SIDE, SIDE)), rng.integers(3, 12)
+    points[tuple(rng.integers(8, SIDE - 8, (2, count)))] = 10 ** rng.uniform(3, 5.5, count)
+    widths = (1.5, 10) if rng.random() < 0.3 else rng.uniform(1, 2.5)
+    return rng.poisson(300 + ndimage.gaussian_filter(points, widths)).astype("u2")
+
+
+def needle(rng):
+    """A small frame of one bright, sharp, layered object on a quiet ground."""
+    y, x = np.indices((64, 64)) - rng.uniform(28, 36, (2, 1, 1))
+    radius = rng.uniform(6, 12) - rng.uniform(0.05, 0.25) * x
+    thickness = np.sqrt(np.maximum(radius**2 - y**2, 0)) * (x < rng.uniform(15, 25))
+    layers = 1 + 0.3 * np.sign(np.sin((x + 0.2 * y) * rng.uniform(0.5, 1.2)))
+    return np.rint(rng.normal(600 + 1800 * thickness * layers, rng.uniform(2, 15))).astype("u2")
+
+
+def lamps(rng):
+    """Distant lights, or stars, that are a single pixel wide."""
+    count = rng.integers(15, 120)
+    places, fluxes = rng.uniform(2, SIDE - 2, (count, 2)), 10 ** rng.uniform(2.3, 4, count)
+    light = 100 + skies.stars(SIDE, places, fluxes, rng.uniform(0.7, 1.1))
+    return rng.poisson(light).astype("u2")
+
+
+def rare_photons(rng):
+    """A few in a hundred pixels, through a multiplier."""
+    counts = rng.poisson(rng.uniform(0.005, 0.05) * np.exp(0.4 * _smooth(rng, 20)))
+    amplified = rng.gamma(counts + 1e-9, rng.uniform(100, 1000))
+    return np.rint(rng.normal(500 + amplified, 10)).astype("u2")
+
+
+def spectrum(rng):
+    """The lines of a lamp through a slit, along the rows or the columns."""
+    line, count = np.zeros(SIDE), rng.integers(3, 14)
+    line[rng.integers(4, SIDE - 4, count)] = 10 ** rng.uniform(3, 5, count)
+    line = ndimage.gaussian_filter1d(line, rng.uniform(0.9, 2))
+    slit = 1 - rng.uniform(0, 0.3) * np.linspace(-1, 1, SIDE)[:, np.newaxis] ** 2
+    return np.rot90(rng.poisson(100 + slit * line), rng.integers(2)).astype("u2")
+
+
+def diffraction(rng):
+    """The rings of a coarse powder, which break into sharp spots, over a diffuse glow."""
+    radius = np.hypot(*(np.indices((SIDE, SIDE)) - rng.uniform(60, 100, (2, 1, 1))))
+    rings = sum(np.exp(-np.square(radius - r) / 2) for r in rng.uniform(15, 90, 5))
+    grains = (rng.random(radius.shape) < 0.05) * rng.pareto(1.5, radius.shape)
+    spots = ndimage.gaussian_filter(rings * grains, rng.uniform(0.6, 1))
+    light = 20 + 300 * np.exp(-radius / 40) + 100 * rings + 2000 * spots
+    return rng.poisson(light).clip(0, 65535).astype("u2")
+
+
 def mosaic(rng):
     red, green, blue = rng.uniform(0.3, 0.8), 1, rng.uniform(0.2, 0.7)
     gains = np.roll([[red, green], [green, blue]], rng.integers(2), axis=1)
@@ -157,9 +208,24 @@ KINDS = {
         stars,
         galaxies,
         photons,
+        sources,
+        needle,
+        lamps,
+        rare_photons,
+        spectrum,
+        diffraction,
         mosaic,
         tiny,
     )
 }
 # Their noise is real, and to remove it is no false alarm.
-NOISY = ("stars", "photons")
+NOISY = (
+    "stars",
+    "photons",
+    "sources",
+    "needle",
+    "lamps",
+    "rare_photons",
+    "spectrum",
+    "diffraction",
+)
