@@ -1,3 +1,5 @@
+from functools import partial
+
 import dask.array as da
 import numpy as np
 import pytest
@@ -227,11 +229,11 @@ def test_thermal_frames(number):
 def test_real_lines_and_streaks():
     sinogram = rx.io.imread(outside_data("stripes/sinogram.tif"))
     mask = rx.remove_stripes(sinogram, return_info=True)[1].mask
-    assert list(np.flatnonzero(mask.any(axis=0))) == [314, 346]
+    assert list(np.flatnonzero(mask.any(axis=0))) == [139, 314, 346]
     sheet = read_grey(outside_data("stripes/light_sheet_before_after.jpg"))
     before, after = (rx.diagnose(half).stripes for half in np.hsplit(sheet, 2))
     assert (before[0].direction, before[0].is_certain) == ("rows", False)
-    assert not after
+    assert after[0].sigma < before[0].sigma / 4
 
 
 def test_a_row_of_matches_is_not_striped():
@@ -246,3 +248,63 @@ def test_real_sinograms_become_flat(case):
     profile = rx.remove_stripes(sinogram).mean(axis=0)
     assert rx.rmse(profile, ndimage.median_filter(profile, 21)) < case[1] * sinogram.std()
     assert "stripes" in [finding.fault for finding in rx.diagnose(sinogram).findings]
+
+
+@pytest.mark.filterwarnings("ignore:much of what was levelled")
+@each("name", ["sinogram_wide_ring", "sinogram_neutron"])
+def test_real_rings_go(name):
+    sinogram = rx.io.imread(outside_data(f"stripes/{name}.tif"))
+    before, after = (
+        rx.rmse(profile, ndimage.median_filter(profile, 61 if "wide" in name else 9))
+        for profile in (sinogram.mean(axis=0), rx.remove_stripes(sinogram).mean(axis=0))
+    )
+    assert after < before / 4
+
+
+@each("repair", {"named": rx.remove_stripes, "restore": partial(rx.restore, skip="noise")})
+@each("sigma", [2, (1.5, 12)])
+def test_stars_keep_their_flux(rng, repair, sigma):
+    points, places = np.zeros((256, 256)), (np.arange(18, 250, 24), rng.integers(50, 206, 10))
+    points[places] = np.geomspace(2e4, 3e5, 10)
+    clean = rng.poisson(300 + ndimage.gaussian_filter(points, sigma)).astype(float)
+    striped = clean + rng.normal(0, 8, (256, 1))
+    result = repair(striped)
+    assert gain(striped, result, clean) > (10 if sigma == 2 else 6)
+    window = [int(6 * side) + 1 for side in np.broadcast_to(sigma, 2)]
+    # As a photometrist measures: above the sky of the same rows.
+    before, after = (
+        ndimage.uniform_filter(a - np.median(a, axis=1, keepdims=True), window)[places]
+        for a in (clean, result)
+    )
+    np.testing.assert_allclose(after, before, rtol=0.01)
+    np.testing.assert_allclose(result.max(), clean.max(), rtol=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:much of what was levelled")
+def test_bands_on_a_flat_field(rng):
+    left = []
+    for _ in range(8):
+        bands = ndimage.gaussian_filter1d(rng.normal(size=(256, 1)), 2, axis=0)
+        striped = rng.normal(100, 4, (256, 256)) + 4 * bands / bands.std()
+        left.append(rx.remove_stripes(striped, direction="rows").mean(axis=1).std())
+    assert np.mean(left) < 0.4
+
+
+@each("width", [4, 9, 15])
+@each("height", [-20, 30])
+def test_a_lone_wide_stripe_goes(rng, width, height):
+    clean = rng.normal(ndimage.gaussian_filter(CLEAN, 2), 1)
+    striped = clean.copy()
+    striped[:, 200 : 200 + width] += height
+    assert gain(striped, rx.remove_stripes(striped), clean) > 12
+
+
+@pytest.mark.filterwarnings("ignore:much of what looks striped")
+def test_the_seams_between_planks_stay(rng):
+    grain = 25 * ndimage.gaussian_filter(rng.normal(size=(240, 240)), (0.7, 6))
+    planks = 140 + grain + rng.normal(0, 8, (6, 2)).repeat(40, axis=0).repeat(120, axis=1)
+    planks[39::40] = 70
+    striped = planks + rng.normal(0, 4, (240, 1))
+    for result in (rx.remove_stripes(striped), rx.restore(striped, skip="noise")):
+        assert result[39:-1:40].mean(axis=1).max() < 85
+        assert gain(striped, result, planks) >= 0

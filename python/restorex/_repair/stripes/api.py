@@ -1,5 +1,6 @@
 """Removal of stripes along whole rows or columns."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, Unpack, overload
 
@@ -14,11 +15,8 @@ from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
-from .model import DIRECTIONS, Direction, Pattern, Stripes, measure, remove
-from .proof import VISIBLE, prove, rms
-
-# To take this share of an image's standard deviation without proof deserves a warning.
-_MUCH = 0.25
+from .model import DIRECTIONS, MUCH, Direction, Pattern, Stripes, measure, remove
+from .proof import is_likely, is_visible, prove, rms
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +24,8 @@ class StripeInfo:
     """What `remove_stripes` did.
 
     ``removed`` has a `Stripes` for each direction that was treated, with the rms of the change
-    (in a batch, the largest). ``left`` has those that ``"auto"`` saw beside likelier ones.
-    ``mask`` marks the single dead or bright lines that were mended.
+    (in a batch, the largest). ``left`` has those that were seen, but may be the scene's.
+    ``mask`` marks the lone stripes, such as dead or bright lines, that were mended.
     """
 
     removed: tuple[Stripes, ...]
@@ -66,9 +64,10 @@ def remove_stripes(
 ) -> Array | tuple[Array, StripeInfo]:
     """Levels rows or columns that differ in offset or gain, and mends single faulty lines.
 
-    Each line's response is measured against its neighbours' where the scene is flat. Stripes that
-    fade, and lines that are off for part of their length, are followed. A line that holds no scene
-    is rebuilt from its neighbours. It warns if much of what it took may have been the scene.
+    Each line's response is measured against its neighbours', and only the share that all parts of
+    the line confirm is removed. Bands, lone wide stripes, stripes that fade and lines that are off
+    for part of their length are followed. A line that holds no scene is rebuilt from its
+    neighbours. It warns if much of what it took, or of what it left, may be the scene.
 
     Parameters
     ----------
@@ -133,41 +132,46 @@ def _remove_stripes(
     mask = np.zeros(call.result.shape, bool)
     removed: list[Stripes] = []
     left: list[Stripes] = []
-    is_doubtful = False
+    took_much = left_much = False
     for context, out, is_mended in call.contexts(mask):
         if direction == "auto":
             chosen, others = _choose(context)
-            left += (Stripes(p.direction, rms(context, p) * context.unit, False) for p in others)
         else:
             pattern = measure(context, direction, is_assumed=True)
-            chosen = [(pattern, prove(context, pattern))]
+            chosen, others = [(pattern, prove(context, pattern))], []
+        sizes = [(p.direction, math.hypot(rms(context, p), p.doubt)) for p in others]
+        sizes += [(p.direction, p.doubt) for p, _ in chosen if p.doubt]
+        left += (Stripes(along, size * context.unit, False) for along, size in sizes)
+        much = 2 * MUCH * context.contrast
+        left_much |= context.is_recorded and any(size > much for _, size in sizes)
         for number, (pattern, is_proved) in enumerate(chosen):
             if number:  # The second direction is measured on what the first left.
                 context = Context(out.copy(), call.nodata, call.threads)
                 pattern = measure(context, pattern.direction)
             if sigma := remove(context, pattern, out, is_mended):
                 removed.append(Stripes(pattern.direction, sigma, is_proved))
-                is_doubtful |= not is_proved and sigma > _MUCH * context.unit * context.contrast
-    if is_doubtful:
+                took_much |= not is_proved and sigma > much * context.unit
+    if took_much:
         warn(
             "much of what was levelled may be the scene's own lines; nodata= keeps a part out, and "
             "direction= limits the work to rows or columns"
         )
+    elif left_much:
+        advice = "; direction= levels rows or columns further" * (direction == "auto")
+        warn(f"much of what looks striped was left, as it may be the scene's own lines{advice}")
     info = StripeInfo(_strongest(removed), _strongest(left), mask)
     return (call.finished(), info) if return_info else call.finished()
 
 
 def _choose(context: Context) -> tuple[list[tuple[Pattern, bool]], list[Pattern]]:
-    """The proved directions, or else the stronger one that shows; and those that are left."""
-    found = [pattern for direction in DIRECTIONS if (pattern := measure(context, direction))]
-    proved = [pattern for pattern in found if prove(context, pattern)]
-    others = [
-        p for p in found if p not in proved and rms(context, p) > VISIBLE / 2 * context.contrast
-    ]
-    others.sort(key=lambda pattern: rms(context, pattern))
-    if proved or not others or not context.is_recorded:
-        return [(pattern, True) for pattern in proved], others
-    return [(others[-1], False)], others[:-1]
+    """The proved directions, or else the likelier one if it is slight; and those that are left."""
+    found = [measure(context, direction) for direction in DIRECTIONS]
+    proved = [pattern for pattern in found if pattern and prove(context, pattern)]
+    others = [p for p in found if p not in proved and is_visible(context, p)]
+    # What is sharp is far less often the scene than what is soft.
+    others.sort(key=lambda p: rms(context, p) + 4 * rms(context, p.sharp))
+    best = [] if proved else [p for p in others[-1:] if is_likely(context, p)]
+    return [(p, not best) for p in proved + best], [p for p in others if p not in best]
 
 
 def _strongest(found: list[Stripes]) -> tuple[Stripes, ...]:

@@ -9,7 +9,7 @@ from ..._noise_estimation.white import pooled
 from ..fault import Fault, Frames, Observation, is_mostly_proved
 from .api import remove_stripes
 from .model import DIRECTIONS, Direction, Stripes, measure, remove
-from .proof import VISIBLE, prove, rms
+from .proof import is_visible, prove, rms
 
 
 def _search(direction: Direction, frames: Frames) -> Observation | None:
@@ -21,24 +21,14 @@ def _search(direction: Direction, frames: Frames) -> Observation | None:
     sigma = pooled((sizes * [context.unit for context in contexts]).tolist())
     # A detector's stripes are in every frame.
     is_common = 2 * int(np.count_nonzero(sizes)) >= len(frames.pixels)
-    is_likely = is_common and is_mostly_proved(sizes.tolist(), list(map(prove, contexts, found)))
-    # Streaks are never proved, since slats and fibres start and end within the frame too.
-    is_proved = is_likely and is_mostly_proved(sizes.tolist(), [p.streaks is None for p in found])
-    is_notable = is_likely or (
-        is_common
-        and any(
-            context.is_recorded and pattern.responses and size > VISIBLE / 2 * context.contrast
-            for context, pattern, size in zip(contexts, found, sizes, strict=True)
-        )
-    )
+    is_proved = is_common and is_mostly_proved(sizes.tolist(), list(map(prove, contexts, found)))
+    is_notable = is_common and any(map(is_visible, contexts, found))
 
     def mend() -> Array:
-        patterns = [p or measure(c, direction, True) for c, p in zip(contexts, found, strict=True)]
-        return frames.mended(remove, patterns)
+        return frames.mended(remove, [measure(context, direction, True) for context in contexts])
 
-    details = (
-        {"stripes": (Stripes(direction, sigma, is_proved),)} if is_proved or is_notable else {}
-    )
+    stripes = Stripes(direction, sigma, is_proved)
+    details = {"stripes": (stripes,)} if is_proved or is_notable else {}
     return Observation(sigma, is_proved, is_notable, mend, {"direction": direction}, details)
 
 

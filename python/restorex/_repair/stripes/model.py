@@ -1,27 +1,30 @@
 """Finds the responses, lines and streaks of a plane's columns, each in what the others leave."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from ..._common import dtypes
 from ..._common.types import Array
-from ..._windows.order import median_filter
-from ..context import Context, bands
-from .lines import Line, find_lines, line_errors
-from .response import BANDS, RING_WINDOW, Responses, fit_responses, with_rings
-from .statistics import band_means
+from ..._noise_estimation.white import plane_sigma
+from ..context import Context, bands, middle_window
+from .lines import Line, confirmed_steps, find_lines, line_errors, without_lines
+from .response import Responses, fit_responses
+from .statistics import PARTS, band_means, is_periodic, known_quantile
+from .steps import fit_steps
 from .streaks import BAND_ROWS, fit_streaks, streaks_at
 
 Direction: TypeAlias = Literal["rows", "columns"]
 DIRECTIONS: tuple[Direction, ...] = ("columns", "rows")
 
 _FITTED_PIXELS = 1 << 19
-# Distant bands agree on the signs of a pattern by 0 by chance, and by 1 at most. Sharp stripes are
-# seen from the first figure on. Soft ones, which scenes have too, need the second.
-_SEEN, _RINGS_SEEN = 0.08, 0.2
+# Bands of rows agree on the signs of a pattern by 0 by chance, and by 1 at most.
+_STREAKS_SEEN = 0.08
+# Of the image's standard deviation, and in sigmas of its noise.
+MUCH, _OVER_NOISE = 0.1, 5
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,26 @@ class Stripes:
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """In the context's units. It is true if it holds anything."""
+    """In the context's units. It is true if it holds anything.
+
+    ``doubt`` is the rms of what was left out as the scene's, and ``has_grain`` says that streaks
+    run all over the picture.
+    """
 
     direction: Direction
     responses: Responses | None = None
     streaks: Array | None = None
     lines: tuple[Line, ...] = ()
+    doubt: float = 0.0
+    has_grain: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.responses or self.lines or self.streaks is not None)
+
+    @property
+    def sharp(self) -> "Pattern":
+        """The part that no optics could have made: single columns' own offsets and gains."""
+        return Pattern(self.direction, self.responses and self.responses.without_bands())
 
     def errors(self, columns: Array, rows: slice) -> Array:
         """All but the lines', for those rows."""
@@ -84,33 +98,38 @@ def fitted_rows(columns: Array) -> slice:
 
 
 def measure(context: Context, direction: Direction, is_assumed: bool = False) -> Pattern:
-    columns, pattern = as_columns(context.values, direction), Pattern(direction)
-    if len(columns) < BANDS or columns.shape[1] < 4:
-        return pattern
+    """Without ``is_assumed``, bands that are too strong to take on trust are left out."""
+    columns, found = as_columns(context.values, direction), None
+    if len(columns) < BAND_ROWS or columns.shape[1] < 4:
+        return Pattern(direction)
     sample = visible_rows(context, direction, fitted_rows(columns))
-    bumps = np.diff(band_means(np.diff(sample, axis=1), len(sample) // BANDS), axis=1)
-    if _agreement(bumps, len(bumps) // 2) > _SEEN:
-        pattern = Pattern(direction, _responses(sample, context.threads))
-    steps = _band_steps(context, pattern)
-    lines = find_lines(steps, context.step / BAND_ROWS, context.threads)
-    pattern = replace(pattern, lines=tuple(lines))
-    for line in lines:
-        steps[:, line.start - 1 : line.stop] = np.nan
-    if _are_streaks(np.diff(steps, axis=1)):
-        pattern = replace(pattern, streaks=fit_streaks(steps, context.threads))
-    if is_assumed and not pattern:
-        return Pattern(direction, _responses(sample, context.threads))
-    return pattern
+    bumps = np.diff(band_means(np.diff(sample, axis=1), len(sample) // PARTS), axis=1)
+    is_seen = is_assumed or _agreement(bumps, PARTS // 2) > 0
+    if is_seen and (fitted := fit_steps(sample, context.step, context.threads)):
+        found = fit_responses(fitted, columns[middle_window(columns.shape)])
+    steps = _band_steps(context, Pattern(direction, found))
+    lines = find_lines(columns, steps, context.step / BAND_ROWS, context.threads)
+    steps = without_lines(steps, lines)
+    left, streaks = [confirmed_steps(np.nan_to_num(steps))[1].std()], None
+    if has_grain := _are_streaks(steps):
+        streaks = fit_streaks(steps, context.threads)
+        # No distant part can confirm a streak. Fibres are much of a picture, and cloth is crossed.
+        crosswise = _band_steps(context, Pattern(DIRECTIONS[direction == "columns"]))
+        if streaks.std() > 2 * MUCH * context.contrast or _are_streaks(crosswise):
+            left, streaks = [*left, streaks.std() * is_assumed], None
+    if found and not (context.is_large and (is_assumed or _are_slight(context, found.soft))):
+        left, found = [*left, found.soft.std()], found.without_bands()
+    doubt = float(max(left)) if context.is_large and max(left) > MUCH * context.contrast else 0.0
+    return Pattern(direction, found, streaks, lines, doubt, has_grain)
 
 
-def _responses(sample: Array, threads: int) -> Responses | None:
-    if (found := fit_responses(sample, threads)) is None:
-        return None
-    rest = sample - found.errors(sample)
-    excess = rest - median_filter(rest, (1, RING_WINDOW), nan_policy="omit", threads=threads)
-    profiles = band_means(excess, len(rest) // BANDS)
-    has_rings = _agreement(profiles, len(profiles) // 2) > _RINGS_SEEN
-    return with_rings(found, rest, threads) if has_rings else found
+def _are_slight(context: Context, offsets: Array) -> bool:
+    return not (is_much(context, float(offsets.std())) or is_periodic(np.diff([offsets])))
+
+
+def is_much(context: Context, sigma: float) -> bool:
+    """A sensor's pattern is slight beside the picture, or else not far above the noise."""
+    return sigma > MUCH * context.contrast and sigma > _OVER_NOISE * plane_sigma(context.values)
 
 
 def _band_steps(context: Context, pattern: Pattern) -> Array:
@@ -121,7 +140,7 @@ def _band_steps(context: Context, pattern: Pattern) -> Array:
         values = visible_rows(context, pattern.direction, rows) - pattern.errors(columns, rows)
         if len(values) >= BAND_ROWS:
             parts.append(band_means(np.diff(values, axis=1), BAND_ROWS))
-    return np.concatenate(parts)
+    return np.concatenate(parts) if parts else columns[:0, 1:]
 
 
 def _agreement(bumps: Array, lag: int) -> float:
@@ -131,46 +150,43 @@ def _agreement(bumps: Array, lag: int) -> float:
     return float(np.nansum(votes) / count - 3.5 / math.sqrt(count))
 
 
-def _are_streaks(bumps: Array) -> bool:
+def _are_streaks(steps: Array) -> bool:
     """Grain and fur are streaks too, but they do not cover the picture."""
-    if min(bumps.shape) < 12:
+    if min(steps.shape) <= 12:
         return False
+    bumps = np.diff(steps - known_quantile(steps), axis=1)
     parts = (
         _agreement(part, 2)
         for rows in np.array_split(bumps, 3)
         for part in np.array_split(rows, 3, axis=1)
     )
-    return bool(np.quantile(list(parts), 0.25) > _SEEN)
+    return bool(np.quantile(list(parts), 0.25) > _STREAKS_SEEN)
 
 
 def remove(context: Context, pattern: Pattern, out: Array, is_mended: Array | None = None) -> float:
     """Gives the rms of the change, in the image's units."""
-    columns, plane, out = (
-        as_columns(a, pattern.direction) for a in (context.values, context.plane, out)
-    )
-    mended = []
-    for line in pattern.lines:
-        mended.append(np.empty((len(columns), line.stop - line.start + 2), np.float32))
-    for rows in bands(columns.shape) if pattern.lines else ():
-        rest = columns[rows] - pattern.errors(columns, rows)
-        for line, part in zip(pattern.lines, mended, strict=True):
-            part[rows] = rest[:, line.start - 1 : line.stop + 1]
-    mended = [
-        line_errors(part, line, context.threads)
-        for line, part in zip(pattern.lines, mended, strict=True)
-    ]
-    squares = 0.0
+    turned = partial(as_columns, direction=pattern.direction)
+    columns, plane, out = turned(context.values), turned(context.plane), turned(out)
+    mended, squares = _line_errors(columns, pattern, context.threads), 0.0
     for rows in bands(columns.shape):
         errors = pattern.errors(columns, rows) * ~is_in_clipped_area(context, columns[rows])
         for line, part in zip(pattern.lines, mended, strict=True):
             errors[:, line.start : line.stop] += part[rows]
             if is_mended is not None:
-                as_columns(is_mended, pattern.direction)[rows, line.start : line.stop] |= (
-                    part[rows] != 0
-                )
+                turned(is_mended)[rows, line.start : line.stop] |= part[rows] != 0
         errors[np.isnan(columns[rows])] = 0
         with np.errstate(over="ignore", invalid="ignore"):
             result = plane[rows] - context.unit * errors.astype(float)
             np.copyto(out[rows], dtypes.cast(result, out.dtype), where=errors != 0)
         squares += float(np.square(errors).sum(dtype=float))
     return context.unit * math.sqrt(squares / columns.size)
+
+
+def _line_errors(columns: Array, pattern: Pattern, threads: int) -> list[Array]:
+    """Each line is measured once the rest of the pattern is gone."""
+    parts: dict[Line, list[Array]] = {line: [] for line in pattern.lines}
+    for rows in bands(columns.shape) if parts else ():
+        rest = columns[rows] - pattern.errors(columns, rows)
+        for line, part in parts.items():
+            part.append(rest[:, line.start - 1 : line.stop + 1].copy())
+    return [line_errors(np.concatenate(part), line, threads) for line, part in parts.items()]

@@ -1,8 +1,8 @@
-"""Fits each column's response: its offset, its gain and its curvature.
+"""Makes each column's offset and gain from the steps, and keeps the share that all parts confirm.
 
-The step from one column to the next is the difference of their responses at that brightness, plus
-the scene's own step, which is near 0 wherever the scene is flat. The responses are the likeliest
-that explain the steps, under a normal prior whose covariance is estimated from all columns.
+Pixels of a sensor differ independently, so their pattern is as strong at every frequency as at the
+highest, which no optics pass. Bands are soft, and have only offsets. Neither may be much stronger
+in one place or at one frequency than it is in most: that excess is the scene's.
 """
 
 from dataclasses import dataclass, replace
@@ -10,123 +10,123 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._common.types import Array
-from ..._windows.means import arithmetic_mean_filter
 from ..._windows.order import median_filter
-from .statistics import high_passed, integrate, known_quantile, typical_size
+from .statistics import covariance, filtered, integrate, known_quantile, powers
+from .steps import Steps, levels
 
-_ROUNDS, _PRIOR_ROUNDS = 5, 8
-# Neighbouring rows show the same things, so errors are judged by the scatter between so many bands.
-BANDS = 8
-# The scene's steps are alike in neighbouring columns, so they add up as if this much larger.
-SCENE_WEIGHT = 2.0
-# In columns. What is wider cannot be told from shading.
-_WIDEST = 24
-# In columns: twice the widest of a sinogram's soft stripes.
-RING_WINDOW = 21
-# No pixel counts as calmer than this share of a typical step.
-_CALMEST = 0.05
-# A step with this many times the variance that the prior expects is an edge of the scene.
-_EDGE = 8.0
-# Of Student's law for the steps.
-_FREEDOM = 4
+# In sigmas of the pattern. A larger step is an edge of the scene.
+_EDGE = 5.0
+# A frequency with this many times the power that is expected holds the scene, unless it has this
+# many times the power by which the parts disagree, as no lattice has: if sharp, and if soft.
+_EXCESS, _STEADY = 6.0, (30.0, 3e4)
+# In columns: the longest waves that can be measured apart from the scene, if sharp and if soft.
+_LONGEST = 4.5, 24
+# In columns. Bands of a shorter wave are compared with the scene's lengthwise profile ever less.
+_FINEST_SCENE = 14
+# Over the power of a column's noise: the most by which parts may disagree, and that may be taken.
+_FAINT = 8, 150
 
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """Each column's error, as a polynomial in the brightness from ``low`` to ``high``."""
+    """``sharp`` has each column's offset and gain, and ``soft`` its share of the bands."""
 
-    coefficients: Array
-    low: float
-    high: float
+    sharp: Array
+    soft: Array
+    span: tuple[float, float]
+
+    def without_bands(self) -> "Responses":
+        return replace(self, soft=0 * self.soft)
 
     def errors(self, values: Array) -> Array:
-        terms = _terms(values, self.low, self.high)
-        return np.asarray(np.einsum("krc,ck->rc", terms, self.coefficients.astype(np.float32)))
+        offsets, gains = self.sharp.T.astype(np.float32)
+        offsets += self.soft
+        return np.asarray(offsets + gains * levels(values, self.span))
 
 
-def _terms(values: Array, low: float, high: float) -> Array:
-    """The curvature is not carried on beyond the usual range."""
-    level = (values - (high + low) / 2) * (2 / (high - low))
-    return np.array([np.ones_like(level), level, np.square(level.clip(-1, 1)) - 1 / 3])
+def fit_responses(steps: Steps, window: Array) -> Responses:
+    sharp = _sharp(steps)
+    soft = _soft(steps, sharp, window)
+    soft += _faint(steps, sharp + np.outer(soft, [1, 0]))
+    return Responses(steps.unit * sharp, steps.unit * soft, steps.span)
 
 
-def fit_responses(plane: Array, threads: int) -> Responses | None:
-    steps = np.diff(plane, axis=1)
-    is_known = ~np.isnan(steps)
-    centre = np.nan_to_num(known_quantile(steps))
-    unit = typical_size((steps - centre)[::3], 0.75) or typical_size(centre, 1) / 1e3
-    if unit == 0:
-        return None
-    levels = np.nan_to_num(plane[:, :-1] + steps / 2)
-    low, high = np.quantile(levels[is_known][::7], (0.01, 0.99)).tolist()
-    high = max(high, low + 10 * unit)
-    terms = _terms(levels, low, high)
-    steps = (np.nan_to_num(steps) / unit).clip(-1e6, 1e6)
-    fitted = np.outer(centre / unit, [1, 0, 0])
-    prior = np.eye(len(terms)) * (typical_size(fitted[:, 0], 0.75) + 1) ** 2
-    for _ in range(_ROUNDS):
-        rest = (steps - np.einsum("krc,ck->rc", terms, fitted.astype(np.float32))) * is_known
-        change, errors = _regress(rest, terms, is_known, threads)
-        raw = fitted + change
-        prior, fitted = _shrink(raw, errors, prior)
-    return Responses(unit * high_passed(_integrate(raw, errors, prior), _WIDEST, 0), low, high)
-
-
-def with_rings(found: Responses, plane: Array, threads: int) -> Responses:
-    """Adds the soft stripes that ``plane`` still has, which the steps hardly show.
-
-    Neighbouring columns of a sinogram hold the same values in another order, so what differs once
-    they are sorted is the detector's (Vo, Atwood and Drakopoulos, 2018).
-    """
-    usual = median_filter(plane, (1, RING_WINDOW), nan_policy="omit", threads=threads)
-    ordered = np.sort(np.nan_to_num(np.where(np.isnan(plane), usual, plane)), axis=0)
-    excess = ordered - median_filter(ordered, (1, RING_WINDOW), threads=threads)
-    terms = _terms(ordered, found.low, found.high)
-    normal = np.einsum("irc,jrc->cij", terms, terms) + np.diag([0, 1e-3, 1e-3]) * len(plane)
-    added = np.linalg.solve(normal, np.einsum("irc,rc->ci", terms, excess)[..., np.newaxis])
-    return replace(found, coefficients=found.coefficients + added[..., 0])
-
-
-def _regress(rest: Array, terms: Array, is_known: Array, threads: int) -> tuple[Array, Array]:
-    """For each column: a round of robust least squares, and the covariance of its errors."""
-    # Changes down a column hold no stripes, and so show where the scene is busy.
-    changes = np.abs(np.diff(rest, axis=0, append=rest[-1:]))
-    busy = arithmetic_mean_filter(changes, (7, 3), threads=threads) + _CALMEST
-    weights = is_known / (busy * busy + rest * rest)
-    weighted = terms * weights
-    normal = np.einsum("irc,jrc->cij", weighted, terms).astype(float)
-    inverse = np.linalg.inv(normal + 1e-5 * (1 + normal) * np.eye(len(terms)))
-    starts = np.unique(np.arange(BANDS) * len(rest) // BANDS)
-    pulls, totals = (np.add.reduceat(a, starts, axis=0) for a in (weights * rest, weights + 1e-12))
-    pulls -= totals * pulls.sum(axis=0) / totals.sum(axis=0)
-    scatter = np.square(pulls, dtype=float).sum(axis=0) / totals.sum(axis=0)
-    change = np.einsum("cij,jc->ci", inverse, np.einsum("irc,rc->ic", weighted, rest))
-    return change, inverse * (1 + scatter)[:, np.newaxis, np.newaxis]
-
-
-def _integrate(raw: Array, errors: Array, prior: Array) -> Array:
-    """The responses, by least squares that give up the steps which they cannot explain."""
-    costs = np.linalg.inv(prior / 2)
-    errors = SCENE_WEIGHT * errors + 1e-4 * prior
-    size = np.einsum("ci,cij,cj->c", raw, np.linalg.inv(prior + errors), raw)
-    misfit = (
-        raw * np.sqrt(np.maximum(1 - _EDGE * len(prior) / np.maximum(size, 1e-9), 0))[:, np.newaxis]
-    )
-    for _ in range(3):
+def _sharp(steps: Steps) -> Array:
+    values, errors = steps.robust.values, steps.robust.errors
+    # Second differences hold little of the scene, and have 20 times the pattern's variance.
+    bends = np.diff(values, 2, axis=1)
+    changes, least = bends[1:] - bends[0], np.linalg.inv(steps.robust.normals[0])
+    noise = np.einsum("pci,pcj->cij", changes, changes) + 2 * (least[2:] + least[1:-1] + least[:-2])
+    prior = covariance(bends[0], noise) / 20
+    errors = errors + np.multiply.outer(1e-4 + steps.doubts**2, prior)
+    sizes = np.einsum("ci,cij,cj->c", values[0], np.linalg.inv(2 * prior + errors), values[0])
+    misfit = values[0] * np.sqrt(np.maximum(1 - _EDGE**2 / (sizes + 1e-9), 0))[:, np.newaxis]
+    for wanted in (values[:1], values[:1], values):
         trust = np.linalg.inv(errors + misfit[:, :, np.newaxis] * misfit[:, np.newaxis])
-        found = integrate(raw[np.newaxis], trust[np.newaxis], costs)[0]
-        misfit = raw - np.diff(found, axis=0)
-    return np.asarray(found)
+        found = integrate(wanted, trust[np.newaxis], np.linalg.inv(3 * prior))
+        misfit = values[0] - np.diff(found[0], axis=0)
+    # At the brightness where most was measured, the errors of offset and gain are independent.
+    total, moment = steps.robust.normals[0, :, 0].sum(axis=0)
+    basis = np.array([[1, 0], [moment / total, 1]])
+    kept = [_confirmed(term, 0, is_soft=False) for term in np.moveaxis(found @ basis, 2, 0)]
+    return np.asarray(np.transpose(kept) @ np.linalg.inv(basis))
 
 
-def _shrink(raw: Array, errors: Array, prior: Array) -> tuple[Array, Array]:
-    """The covariance of the true steps by expectation-maximisation, and their likeliest values."""
-    for _ in range(_PRIOR_ROUNDS):
-        precision = np.linalg.inv(prior + errors)
-        pulls = np.einsum("cij,cj->ci", precision, raw)
-        # Student's weights, so that the scene's edges count little.
-        weights = (_FREEDOM + raw.shape[1]) / (_FREEDOM + np.einsum("ci,ci->c", pulls, raw))
-        change = (pulls.T * weights) @ pulls / len(raw) - precision.mean(axis=0)
-        prior = prior + prior @ change @ prior
-        prior = (prior + prior.T) / 2 + 1e-9 * (1 + np.trace(prior)) * np.eye(len(prior))
-    return prior, pulls @ prior
+def _soft(steps: Steps, sharp: Array, window: Array) -> Array:
+    explained = np.diff(sharp, axis=0)
+    # Weights make errors that add up across the image. On a flat field they are not needed.
+    means, plain = steps.robust.means(explained), steps.plain.means(explained)
+    means = min(means, plain, key=lambda rows: np.cumsum(rows[1:] - rows[0], axis=1).var())
+    errors = 1 / steps.robust.normals[0, :, 0, 0] + np.square(means[1:] - means[0]).sum(axis=0)
+    variance = covariance(means[0, :, np.newaxis], errors[:, np.newaxis, np.newaxis]).item()
+    errors += variance * steps.doubts**2
+    trust = np.minimum((variance + 2 * np.median(errors)) / errors, 1)
+    trust *= means[0] ** 2 < _EDGE**2 * (variance + errors)
+    profiles = _profiles(means * trust)
+    frequencies = np.arange(len(sharp)).clip(1) / (2 * len(sharp))
+    lost = np.mean((1 - trust) ** 2) * variance / (2 * np.sin(np.pi * frequencies)) ** 2
+    scene = _lengthwise_power(window / steps.unit, len(sharp)) + 3 * powers(profiles)[1]
+    scene /= 1 + (frequencies * _FINEST_SCENE) ** 4
+    return _confirmed(profiles, lost + scene, is_soft=True)
+
+
+def _faint(steps: Steps, found: Array) -> Array:
+    """What is left in the columns' plain means, as far as it is near their noise."""
+    profiles = _profiles(steps.plain.means(np.diff(found, axis=0)))
+    seen, noise = powers(profiles)
+    white = np.median(1 / steps.robust.normals[0, :, 0, 0])
+    excess = np.maximum(_usual(noise) / _FAINT[0], np.maximum(seen, _usual(seen)) / _FAINT[1])
+    gains = 1 / (1 + (excess / white) ** 4)
+    # Without any sign of a pattern, there is only noise to take.
+    pattern = found[:, 0].var() + np.mean(gains * (seen - noise))
+    return filtered(profiles[0], gains * np.clip(2 * pattern / (np.median(noise) + 1e-30), 0, 1))
+
+
+def _profiles(steps: Array) -> Array:
+    return np.cumsum(np.pad(steps, ((0, 0), (1, 0))), axis=1)
+
+
+def _usual(power: Array) -> Array:
+    """The mean power around each frequency, from a median that peaks do not move."""
+    side = 2 * max(2 * len(power) // _LONGEST[1], 4) + 1
+    return np.asarray(1.25 * median_filter(power, side, mode="mirror", threads=1))
+
+
+def _confirmed(profiles: Array, scene: Array | float, is_soft: bool) -> Array:
+    """Wiener's filter. Waves that are too long are taken to be no stronger than the longest."""
+    (seen, noise), count = powers(profiles), profiles.shape[1]
+    first = min(max(int(2 * count / _LONGEST[is_soft]), 4), count - 1)
+    power = np.maximum(_usual(seen) - _usual(noise + scene), 0)
+    power[:first] = power[first]
+    expected = power + noise + scene
+    share = power / (expected + 3 * np.maximum(seen - _EXCESS * expected, 0) + 1e-30)
+    share[first:] = np.maximum(share, 1 - _STEADY[is_soft] * noise / (seen + 1e-30))[first:]
+    return filtered(profiles[0], share)
+
+
+def _lengthwise_power(window: Array, count: int) -> Array:
+    """Of the scene's profile down the columns, which stands in for its profile across them."""
+    steps = np.diff(window, axis=0).T
+    means = np.nan_to_num([known_quantile(steps), np.nan_to_num(steps).mean(axis=0)])
+    power = np.minimum(*(powers(profile[np.newaxis])[0] for profile in means.cumsum(axis=1)))
+    return np.interp(np.arange(count) * len(power) / count, np.arange(len(power)), power)

@@ -4,6 +4,12 @@ import numpy as np
 
 from ... import _core
 from ..._common.types import Array
+from ..._windows.means import arithmetic_mean_filter
+
+# Neighbouring rows show the same things, so the rows are checked against each other in long parts.
+PARTS = 6
+# In cycles per pixel.
+_AMPLIFIER_FREQUENCIES = (1 / 2, 1 / 3, 1 / 4)
 
 
 def known_quantile(values: Array, share: float = 0.5) -> Array:
@@ -43,6 +49,7 @@ def integrate(steps: Array, weights: Array, costs: Array) -> Array:
     ``steps`` is (systems, n - 1, k), and the matrices have a further axis of k.
     """
     systems, count, k = steps.shape
+    weights = np.broadcast_to(weights, (systems, count, k, k))
     padded = np.pad(weights, ((0, 0), (1, 1), (0, 0), (0, 0)))
     rows = np.concatenate([costs + padded[:, 1:] + padded[:, :-1], -padded[:, 1:]], axis=-1)
     rows = np.pad(rows, ((0, 0),) * 3 + ((0, k),))
@@ -53,11 +60,49 @@ def integrate(steps: Array, weights: Array, costs: Array) -> Array:
     return values.reshape(systems, count + 1, k)
 
 
-def high_passed(values: Array, sigma: float, axis: int) -> Array:
-    """Less their Gaussian mean, mirrored at the ends."""
-    values = values.swapaxes(axis, -1)
-    length = 2 * values.shape[-1]
-    gain = np.exp(-2 * (np.pi * sigma * np.fft.rfftfreq(length)) ** 2)
-    spectrum = np.fft.rfft(np.concatenate([values, values[..., ::-1]], axis=-1))
-    smooth = np.fft.irfft(spectrum * gain, length)[..., : length // 2]
-    return np.asarray(values - smooth).swapaxes(axis, -1)
+def covariance(values: Array, errors: Array) -> Array:
+    """Of the true values behind these measured ones, by expectation-maximisation.
+
+    They follow Student's law with four degrees of freedom, so that the scene's edges count little.
+    """
+    unit = np.eye(values.shape[1])
+    prior = unit * (10 * np.median(values**2) + 1e-9)
+    for _ in range(20):
+        precision = np.linalg.inv(prior + errors)
+        pulls = np.einsum("cij,cj->ci", precision, values)
+        weights = (4 + len(unit)) / (4 + np.einsum("ci,ci->c", pulls, values))
+        change = (pulls.T * weights) @ pulls / len(values) - precision.mean(axis=0)
+        prior = prior + prior @ change @ prior
+        prior = (prior + prior.T) / 2 + 1e-9 * (1 + np.trace(prior)) * unit
+    return np.asarray(prior)
+
+
+def _spectrum(profiles: Array) -> Array:
+    """Mirrored at the ends. It has one frequency more than a profile has values."""
+    return np.fft.rfft(np.concatenate([profiles, profiles[..., ::-1]], axis=-1))
+
+
+def powers(profiles: Array) -> tuple[Array, Array]:
+    """By frequency: the power of the first profile, and that by which the others depart from it."""
+    spectra = _spectrum(profiles)[:, :-1] / np.sqrt(2 * profiles.shape[1])
+    spectra[:, 0] = spectra[:, 1]  # The mean is not measured.
+    both = np.abs(spectra[0]) ** 2, np.square(np.abs(spectra[1:] - spectra[0])).sum(axis=0)
+    seen, noise = arithmetic_mean_filter(np.array(both), (1, 3), threads=1)
+    return seen, noise
+
+
+def filtered(profiles: Array, gains: Array) -> Array:
+    """Along the last axis, with a gain for each frequency of `powers`. The mean is dropped."""
+    return np.fft.irfft(_spectrum(profiles) * np.pad(gains[1:], 1))[..., : len(gains)]
+
+
+def is_periodic(pattern: Array) -> bool:
+    """Whether a twentieth of the frequencies hold most of its power, as in a weave or a lattice.
+
+    A sensor's amplifiers repeat too, but after a whole few columns.
+    """
+    length = pattern.shape[1]
+    power = np.square(np.abs(np.fft.rfft(pattern * np.hanning(length)))).sum(axis=0)
+    gaps = np.subtract.outer(np.arange(len(power)), length * np.array(_AMPLIFIER_FREQUENCIES))
+    counted = power[np.abs(gaps).min(axis=1) > 2]
+    return bool(2 * np.sort(counted)[-2 - len(power) // 20 :].sum() > power.sum())

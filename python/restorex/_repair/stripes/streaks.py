@@ -5,8 +5,7 @@ import numpy as np
 from ..._common.types import Array
 from ..._windows.means import arithmetic_mean_filter
 from ..._windows.order import median_filter
-from .response import SCENE_WEIGHT
-from .statistics import high_passed, integrate
+from .statistics import filtered, integrate
 
 # In rows. A streak is followed through so many bands, and is no wider than so many columns.
 BAND_ROWS, _LENGTH, _WIDEST = 8, 5, 6
@@ -19,22 +18,22 @@ def fit_streaks(steps: Array, threads: int) -> Array:
     steps = np.nan_to_num(steps).astype(float)
     usual = median_filter(steps, (_LENGTH, 1), threads=threads)
     spread = arithmetic_mean_filter(np.abs(steps - usual), (2 * _LENGTH - 1, 1), threads=threads)
-    usual = arithmetic_mean_filter(
-        steps.clip(usual - spread, usual + spread), (3, 1), threads=threads
-    )
+    clipped = steps.clip(usual - spread, usual + spread)
+    usual = arithmetic_mean_filter(clipped, (3, 1), threads=threads)
     # An edge is too few columns to move the median.
     sizes = np.abs(np.diff(usual, axis=1, append=usual[:, -1:]))
     sigma = median_filter(sizes, (1, _NEARBY), threads=threads)
     sigma = arithmetic_mean_filter(sigma, (_LENGTH, _NEARBY // 4 | 1), threads=threads)
     sigma += 1e-6 * sigma.max() + 1e-30
-    variance = SCENE_WEIGHT * spread**2 / _LENGTH + 1e-4 * sigma**2
+    variance = 2 * spread**2 / _LENGTH + 1e-4 * sigma**2
     costs = np.pad(sigma, ((0, 0), (0, 1)), "edge")[..., np.newaxis, np.newaxis] ** -2
     misfit = np.maximum(np.abs(usual) - 6 * sigma, 0)
     for _ in range(3):
         weights = 1 / (variance + misfit**2)[..., np.newaxis, np.newaxis]
         found = integrate(usual[..., np.newaxis], weights, costs)[..., 0]
         misfit = usual - np.diff(found, axis=1)
-    return high_passed(found, _WIDEST, 1).astype(np.float32)
+    slow = np.exp(-0.5 * (np.pi * _WIDEST * np.arange(found.shape[1]) / found.shape[1]) ** 2)
+    return filtered(found, 1 - slow).astype(np.float32)
 
 
 def streaks_at(streaks: Array, rows: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -116,8 +116,8 @@ def _fit(centred: Array, unit: float, grid: Grid, scan_lines: bool) -> Interfere
         _notch(rest, found.tones.frequencies[is_broad], found.radii[is_broad], grid)
     for axis, direction in enumerate(stripes.DIRECTIONS[::-1] * scan_lines):
         before = Context(rest.copy(), None, grid.threads)
-        pattern = stripes.measure(before, direction)
-        if not pattern.lines and stripe_proof.prove(before, pattern):
+        pattern = replace(stripes.measure(before, direction), lines=())
+        if stripe_proof.prove(before, pattern):
             sigma = stripes.remove(before, pattern, rest)
             profile = (before.plane - rest).mean(axis=1 - axis)
             frequency = np.roll([np.argmax(np.abs(np.fft.rfft(profile))[1:]) + 1, 0], axis)
