@@ -30,7 +30,9 @@ def find(values, background, sigma, sign, ratio, point_ratio, significance, frin
         sides[np.array([_moved(is_outlier, *side, False) for side in _SIDES])] = 0
         count = np.count_nonzero(~np.isnan(sides), axis=0)
         with np.errstate(all="ignore"):
-            return np.where(count < 2, np.inf, np.nansum(sides, axis=0) / count / height)
+            return np.where(
+                count < min(2, *values.shape), np.inf, np.nansum(sides, axis=0) / count / height
+            )
 
     def bound():
         allowed = []

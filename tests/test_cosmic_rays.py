@@ -32,10 +32,13 @@ def test_the_search_equals_its_definition(seed, shape, sign, ratio, gaps):
     values[rng.random(shape) < gaps] = np.nan
     cells = rng.uniform(0.8, 1.5, (-(-shape[0] // 4), -(-shape[1] // 4))).astype("f4")
     settings = sign, ratio, min(ratio, 0.25), 4.5, 2.5, sign * 270
-    mask = np.zeros(shape, np.uint8)
+    is_marked = rng.random(shape) < gaps
+    mask = is_marked.astype(np.uint8)
     rx._core.find_sharp_outliers(values, background, cells, mask, 4, *settings, 3)
     sigma = np.kron(cells, np.ones((4, 4), "f4"))[: shape[0], : shape[1]]
-    assert_same(mask.view(bool), reference_outliers.find(values, background, sigma, *settings))
+    values[is_marked] = np.nan
+    expected = reference_outliers.find(values, background, sigma, *settings)
+    assert_same(mask.view(bool), expected | is_marked)
 
 
 @each("fwhm", WIDTHS)

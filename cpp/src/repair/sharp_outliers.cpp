@@ -45,13 +45,14 @@ struct Pixel {
 
 class Search {
  public:
-  Search(const OutlierSearch& task, const Options& options)
+  Search(const OutlierSearch& task, std::uint8_t* is_outlier, const Options& options)
       : task_(task),
+        is_outlier_(is_outlier),
         options_(options),
         states_(std::size_t(task.rows * task.cols), unjudged),
         bounds_(new float[states_.size()]) {}
 
-  void run(std::uint8_t* is_outlier) {
+  void run() {
     std::vector<Pixel> pixels = standing_out(task_.significance);
     spare_saturated_sources(pixels);
     judge(pixels, [&](Pixel p) { return is_point(p) ? background(p) : unbounded; });
@@ -68,7 +69,7 @@ class Search {
           break;
       }
     }
-    for (std::size_t i = 0; i < states_.size(); ++i) is_outlier[i] |= states_[i] == outlier;
+    for (std::size_t i = 0; i < states_.size(); ++i) is_outlier_[i] |= states_[i] == outlier;
   }
 
  private:
@@ -80,7 +81,7 @@ class Search {
     return {p.y + times * step.down, p.x + times * step.across};
   }
   float value(Pixel p) const {
-    return is_inside(p) ? task_.sign * task_.values[place(p)] : missing;
+    return is_inside(p) && !is_outlier_[place(p)] ? task_.sign * task_.values[place(p)] : missing;
   }
   bool is_judged(Pixel p) const { return is_inside(p) && states_[place(p)] == outlier; }
   bool has_outlier_beside(Pixel p) const {
@@ -123,7 +124,7 @@ class Search {
           const void* const next = std::memchr(first + x, 1, std::size_t(cols - x));
           if (!next) break;
           x = static_cast<const char*>(next) - first;
-          found[std::size_t(part)].push_back({y, x});
+          if (!is_outlier_[place({y, x})]) found[std::size_t(part)].push_back({y, x});
         }
       }
     });
@@ -208,7 +209,9 @@ class Search {
         sum += std::max(value(other) - background(p), -sigma(p));
       ++count;
     }
-    return count < 2 ? unbounded : sum / count / (value(p) - background(p));
+    // The first and the last sample of a signal have only one side.
+    const float fewest = std::min(task_.rows, task_.cols) > 1 ? 2 : 1;
+    return count < fewest ? unbounded : sum / count / (value(p) - background(p));
   }
 
   // Four neighbours tell a faint hot pixel from a star, where two are lost in the noise.
@@ -256,6 +259,7 @@ class Search {
   }
 
   const OutlierSearch& task_;
+  std::uint8_t* const is_outlier_;
   const Options& options_;
   std::vector<State> states_;
   const std::unique_ptr<float[]> bounds_;  // Set only for outliers.
@@ -265,7 +269,7 @@ class Search {
 
 void find_sharp_outliers(const OutlierSearch& search, std::uint8_t* is_outlier,
                          const Options& options) {
-  Search(search, options).run(is_outlier);
+  Search(search, is_outlier, options).run();
 }
 
 }  // namespace restorex::detail

@@ -25,7 +25,7 @@ struct OutlierSearch {
   float saturation;
 };
 
-// Sets `is_outlier` to 1 where one is found, and leaves the rest of it.
+// Sets `is_outlier` to 1 where one is found. Pixels that are already marked take no part.
 void find_sharp_outliers(const OutlierSearch& search, std::uint8_t* is_outlier,
                          const Options& options);
 
