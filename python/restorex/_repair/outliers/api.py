@@ -23,7 +23,7 @@ from ..._common.window_shape import window_size
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
 from .model import SIGNIFICANCE, Outliers, Which, measure_channels, remove
-from .proof import TOO_SHARP, prove
+from .proof import LEAST_POINTS, TOO_SHARP, are_likely
 
 Threshold: TypeAlias = float | Literal["auto"]
 
@@ -103,14 +103,15 @@ def remove_outliers(
     image : array_like
         Of any real type. It may be a 1-D signal, such as a spectrum.
     size : int or tuple of int
-        The window whose median replaces an outlier. With a numeric ``threshold`` it may span any
-        axes, as in `median_filter`.
+        The window whose median replaces outliers that touch; a lone one is interpolated. With a
+        numeric ``threshold`` it serves all, and may span any axes, as in `median_filter`.
     threshold : float or "auto"
         With a number, a pixel further than that from its window's median is an outlier, and
         ``fwhm`` and ``significance`` play no part.
     fwhm : float or "auto"
         The width in pixels of the sharpest real detail, at half its height. By default it is
-        measured from the image's stars and lines. A smaller one spares more.
+        measured from the image's stars and lines, and less is taken if there are none. A smaller
+        one spares more.
     significance : float
         The least height of an outlier, in sigmas of the local noise.
     sigma : float or array_like, optional
@@ -244,7 +245,7 @@ def _remove_outliers(
     if sigma is not None:
         check_sigmas("sigma", sigma, call.original, call.nodata)
         sigma = call.layout.images(np.broadcast_to(sigma, mask.shape))
-    widths, is_doubtful = [], False
+    widths, is_doubtful, left = [], False, 0.0
     places = list(np.ndindex(sources.shape[:-3]))
     for done, place in enumerate(places, 1):
         contexts = [
@@ -258,7 +259,8 @@ def _remove_outliers(
             masks[place][channel] = found.mask
             remove(context, found, results[place][channel], size)
             widths.append(found.fwhm)
-            is_doubtful |= _took_much(context, found) and not prove(context, found)
+            left = max(left, found.left)
+            is_doubtful |= _took_much(context, found) and not are_likely(context, found)
         call.progress(done / len(places))
     if is_doubtful:
         warn(
@@ -269,6 +271,11 @@ def _remove_outliers(
         warn(
             f"the scene's own detail is only {min(widths):.2g} pixels wide, so outliers can hardly "
             "be told from it; pass fwhm to say what is to be spared"
+        )
+    elif left > 1 - LEAST_POINTS:
+        warn(
+            "much that is sharp was left, since it may be the scene's own detail or photons; "
+            "pass fwhm to replace all that is sharper than that"
         )
     return (call.finished(), OutlierInfo(mask, min(widths))) if return_info else call.finished()
 

@@ -37,6 +37,12 @@ def dense_share(context: Context) -> float:
     if len(context.levels) < _PARTS or high == low or min(context.plane.shape) < 5:
         return 0.0
     is_known = ~np.isnan(values) & context.per_pixel(context.is_calm)[window]
+    # Hits must lie beyond the noise, whose sigma is about 1.5 times this median.
+    if (
+        not is_known.any()
+        or 2 * _PARTS * np.median(np.abs(values - background)[is_known]) > high - low
+    ):
+        return 0.0
     part, level = (
         np.nan_to_num((array - low) * (_PARTS / (high - low))).clip(0, _PARTS - 1).astype(np.int8)
         for array in (values, background)
@@ -67,7 +73,7 @@ def _usual_ends(context: Context) -> tuple[float, float]:
     if not known.size:
         return 0.0, 0.0
     least, most = usual_range(known)
-    low, high = np.quantile(known[(known >= least) & (known <= most)], (0.001, 0.999)).tolist()
+    low, high = np.quantile(known[(known >= least) & (known <= most)], (1e-4, 1 - 1e-4)).tolist()
     return low, high
 
 

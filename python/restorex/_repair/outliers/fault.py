@@ -5,7 +5,7 @@ import numpy as np
 from ..fault import Fault, Frames, Observation, is_mostly_proved
 from .api import remove_outliers
 from .model import measure_channels, remove
-from .proof import prove, strong_count
+from .proof import are_likely, prove, strong_count
 
 # Fewer in a plane are not worth a remark.
 _NOTABLE = 10
@@ -24,7 +24,7 @@ def _search(frames: Frames) -> Observation | None:
     counts = list(map(strong_count, found))
     is_proved = is_mostly_proved(counts, list(map(prove, contexts, found)))
     is_notable = np.mean(counts) >= _NOTABLE and any(
-        prove(*pair, _LENIENCY) for pair in zip(contexts, found, strict=True)
+        are_likely(*pair, _LENIENCY) for pair in zip(contexts, found, strict=True)
     )
     details = {"outliers": share} if is_proved else {}
     return Observation(

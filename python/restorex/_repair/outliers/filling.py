@@ -13,8 +13,8 @@ _MOST_GATHERED = 1 << 18
 def replacements(plane: Array, is_unknown: Array, places: Array, size: Shape) -> Array:
     """For these flat indices: the median of the known pixels in a window, which grows if need be.
 
-    A median would notch a ridge, so it is kept within the range of the row or the column through
-    the pixel, whichever is steadier.
+    A lone pixel is interpolated instead. A median would notch a ridge, so each value is kept within
+    the range of the row or the column through the pixel, whichever is steadier.
     """
     parts = np.array_split(places, 1 + len(places) * size[0] * size[1] // _MOST_GATHERED)
     return np.concatenate([_filled(plane, is_unknown, part, size) for part in parts])
@@ -31,7 +31,19 @@ def _filled(plane: Array, is_unknown: Array, places: Array, size: Shape) -> Arra
     )
     low, high = np.where(has_both_sides, low, -np.inf), np.where(has_both_sides, high, np.inf)
     steadier = np.argmin(high / 2 - low / 2, axis=0), np.arange(len(places))
-    return np.asarray(np.clip(medians, low[steadier], high[steadier]))
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = _interpolated(cuts[:, _REACH - 2 : _REACH + 3])
+    values = np.where(np.isfinite(values), values, medians)
+    return np.asarray(np.clip(values, low[steadier], high[steadier]))
+
+
+def _interpolated(cuts: Array) -> Array:
+    """Nearly a cubic along the row and the column. The one that crosses an edge counts less."""
+    near, far = (cuts[:, 1] + cuts[:, 3]) / 2, (cuts[:, 0] + cuts[:, 4]) / 2
+    gaps = np.abs(cuts[:, 1] - cuts[:, 3])
+    row, column = near + (near - far) / 4
+    share = np.divide(gaps[0], gaps.sum(axis=0), out=np.full(len(row), 0.5), where=gaps.any(axis=0))
+    return np.asarray(row + (column - row) * (1 + 4 * share) / 6)
 
 
 def _medians(plane: Array, is_unknown: Array, rows: Array, cols: Array, size: Shape) -> Array:

@@ -13,16 +13,17 @@ from ..._windows.inpainting import inpaint
 from ..context import CELL_SIDE, Context
 from .dense import dense_share, locate_dense
 from .filling import replacements
+from .population import POINT_RATIO, revise
 from .width import Crests, find_crests, measure_fwhm, ratio_of
 
 Which: TypeAlias = Literal["both", "bright", "dark"]
 
 # In sigmas of the local noise.
 SIGNIFICANCE = 4.5
+# In pixels, where no detail tells.
+_USUAL_FWHM = 1.7
 # Detail may be this much narrower than was measured or given, as stars vary over a field.
 _WIDTH_MARGIN = 0.82
-# The most that a single hot pixel's four neighbours have of its height.
-_POINT_RATIO = 0.25
 # Beside an outlier, this share of the significance is enough.
 _FRINGE = 0.55
 # The share of the range below the highest value in which a sensor is already saturating.
@@ -31,10 +32,14 @@ _KNEE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Outliers:
+    """Without ``has_width``, ``fwhm`` is a default. ``left`` is the share that was spared."""
+
     mask: Array
     crests: Crests
     fwhm: float
-    is_dense: bool
+    is_dense: bool = False
+    has_width: bool = False
+    left: float = 0.0
 
 
 def measure_channels(contexts: Sequence[Context], **settings: Any) -> list[Outliers]:
@@ -47,9 +52,7 @@ def measure_channels(contexts: Sequence[Context], **settings: Any) -> list[Outli
             shown = [_heights(c, at) * ~f.mask[at] for c, f in zip(contexts, found, strict=True)]
             limits = [2 * c.unit * c.noise_at(*at).astype(float) for c in contexts]
             height = _heights(context, at)
-            is_glint = (np.sign(height) * shown > np.maximum(limits, np.abs(height) / 4)).any(
-                axis=0
-            )
+            is_glint = (np.sign(height) * shown > np.maximum(limits, abs(height) / 4)).any(axis=0)
             spared.append((outliers.mask, (at[0][is_glint], at[1][is_glint])))
     for mask, places in spared:
         mask[places] = False
@@ -66,16 +69,17 @@ def measure(
     significance: float = SIGNIFICANCE,
     which: Which = "both",
 ) -> Outliers:
-    mask = np.zeros(context.plane.shape, bool)
     crests = find_crests(context)
-    width = fwhm or measure_fwhm(crests.ratios)
-    signs = [sign for sign, other in ((1, "dark"), (-1, "bright")) if which != other]
+    known = fwhm or measure_fwhm(crests.ratios)
+    width = known or _USUAL_FWHM
+    # Dark ones come first, or the star around a dead pixel would seem too sharp.
+    signs = [sign for sign, other in ((-1, "bright"), (1, "dark")) if which != other]
     if share := dense_share(context):
         mask = np.isin(locate_dense(context, share), signs)
         if context.sigma is not None:
             mask &= np.abs(context.values - context.background) > significance * context.sigma
-        return Outliers(mask, crests, width, True)
-    ratio = max(ratio_of(_WIDTH_MARGIN * width), 1e-6)
+        return Outliers(mask, crests, width, is_dense=True)
+    mask, ratio = np.zeros(context.plane.shape, bool), max(ratio_of(_WIDTH_MARGIN * width), 1e-6)
     for sign in signs:
         _core.find_sharp_outliers(
             context.values,
@@ -85,13 +89,14 @@ def measure(
             CELL_SIDE if context.sigma is None else 1,
             sign,
             ratio,
-            min(ratio, _POINT_RATIO),
+            min(ratio, POINT_RATIO),
             significance,
             _FRINGE * significance,
             (1 - _KNEE) * (context.high if sign > 0 else context.low),
             context.threads,
         )
-    return Outliers(mask, crests, width, False)
+    left = 0.0 if fwhm else revise(context, mask, known, significance)
+    return Outliers(mask, crests, width, has_width=bool(known), left=left)
 
 
 def remove(context: Context, found: Outliers, out: Array, size: Shape = (3, 3)) -> None:

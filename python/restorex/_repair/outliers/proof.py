@@ -5,7 +5,8 @@ import numpy as np
 from ..context import BACKGROUND_SIDE, Context
 from ..evenness import is_even
 from .model import Outliers
-from .width import gather
+from .population import MANY, shapes
+from .width import around
 
 # Of their height, what outliers have in their wings. Stars one pixel wide have twice as much.
 _LARGEST_WINGS = 0.07
@@ -13,10 +14,8 @@ _LARGEST_WINGS = 0.07
 TOO_SHARP = 1.2
 # An outlier is alone if nothing that stays near it has this share of its height.
 _ALONE = 0.2
-# Of all that is removed: the least share that is alone.
-_LEAST_ALONE = 0.45
-# Of the pixels. More separate points than this are single photons, or the noise's own tail.
-_LARGEST_SHARE = 0.005
+# Of all that is removed: the least share that is alone, and that is single pixels.
+_LEAST_ALONE, LEAST_POINTS = 0.45, 0.9
 
 
 def strong_count(found: Outliers) -> int:
@@ -24,8 +23,18 @@ def strong_count(found: Outliers) -> int:
     return int(np.count_nonzero(found.mask if found.is_dense else found.mask[found.crests.places]))
 
 
-def prove(context: Context, found: Outliers, leniency: float = 1) -> bool:
-    """With a ``leniency`` above 1, it tells whether they are merely likely."""
+def prove(context: Context, found: Outliers) -> bool:
+    """A default width proves nothing. Without a measured one, only points are too sharp."""
+    if not (found.is_dense or found.has_width):
+        heights, wings, _ = shapes(context, found.mask)
+        is_point = wings < _LARGEST_WINGS / 3
+        if heights**2 @ ((1 - found.left) * is_point - LEAST_POINTS) <= 0:
+            return False
+    return are_likely(context, found)
+
+
+def are_likely(context: Context, found: Outliers, leniency: float = 1) -> bool:
+    """Whether they are rare, stand alone and have no wings."""
     mask = found.mask
     if not context.is_large:
         return False
@@ -33,19 +42,15 @@ def prove(context: Context, found: Outliers, leniency: float = 1) -> bool:
         return is_even(mask, ~context.is_missing)
     if not strong_count(found) or not context.is_recorded or leniency * found.fwhm < TOO_SHARP:
         return False
-    points = np.count_nonzero(mask[1:, 1:] & ~(mask[1:, :-1] | mask[:-1, 1:] | mask[:-1, :-1]))
-    if points - 1 > leniency * _LARGEST_SHARE * mask.size:
+    if shapes(context, mask)[2].sum() - 1 > leniency * MANY * mask.size:
         return False
-    rows, cols = np.nonzero(mask)
-    steps = np.arange(BACKGROUND_SIDE) - BACKGROUND_SIDE // 2
-    around = rows + steps[:, np.newaxis, np.newaxis], cols + steps[:, np.newaxis]
-    excess = np.nan_to_num(gather(context.values, *around) - context.background[rows, cols])
-    middle = BACKGROUND_SIDE // 2
-    heights = excess[middle, middle]
+    at, side = np.nonzero(mask), BACKGROUND_SIDE
+    excess = np.nan_to_num(around(context.values, at, side) - context.background[at])
+    heights = excess[middle := side**2 // 2]
     shares = excess / np.where(heights == 0, np.inf, heights)
-    others = np.abs(shares * (gather(mask, *around) == 0)).max(axis=(0, 1))
-    sides = shares[middle - 1 : middle + 2, middle - 1 : middle + 2].clip(0)
-    wings = np.sqrt(np.minimum(sides[0, 1] * sides[2, 1], sides[1, 0] * sides[1, 2]))
+    others = np.abs(shares * (around(mask, at, side) == 0)).max(axis=0)
+    left, right, up, down = shares[middle + np.array([-1, 1, -side, side])].clip(0)
+    wings = np.sqrt(np.minimum(left * right, up * down))
     # Not by energy, which would let the brightest decide alone.
     weights = np.abs(heights) / np.abs(heights).sum()
     return bool(
