@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import restorex as rx
+import scenes
 from support import each, outside_data, scene
 
 
@@ -163,3 +164,16 @@ def test_white_noise_over_faint_texture_is_not_doubted():
     profile = rx.estimate_noise(rng.normal(20 * texture / texture.std(), 5))
     assert profile.confidence == 1
     assert profile.sigma == pytest.approx(5, rel=0.05)
+
+
+def test_a_bright_sharp_object_is_no_noise(rng):
+    for _ in range(12):
+        frame = scenes.needle(rng)
+        assert rx.estimate_noise(frame).sigma < 1.5 * frame[:10].std()
+        assert rx.rmse(frame, rx.denoise(frame)) < 1.5 * frame[:10].std()
+
+
+def test_a_real_tilt_series_has_the_noise_of_its_ground():
+    series = rx.io.imread(outside_data("instruments/tilt_series.tif"))
+    for frames in (series, series[45]):
+        assert rx.estimate_noise(frames, axes=(-2, -1)).sigma < 2

@@ -61,9 +61,13 @@ def fit_curve(levels: Array, variances: Array) -> Curve:
 
 
 def _misfits(fitted: Array, variances: Array) -> Array:
-    # Near 0, as with no photon at all, errors are judged against the whole.
-    floor = 0.01 * variances.mean()
+    floor = _floor(variances)
     return np.asarray(np.log((variances + floor) / (np.maximum(fitted, 0) + floor)))
+
+
+def _floor(variances: Array) -> float:
+    """Near 0, as with no photon at all, errors are judged against a usual bin."""
+    return 0.01 * float(np.median(variances[variances > 0]))
 
 
 def _explains(fitted: Array, variances: Array) -> bool:
@@ -88,7 +92,7 @@ def _fit_line(levels: Array, variances: Array) -> Curve | None:
     is_near = np.abs(misfits[losses.sum(axis=1).argmin()]) < 2 * _TOLERANCE_ABOVE
     if is_near.mean() < _EXPLAINED or np.ptp(x[is_near]) == 0:
         return None
-    weights = 1 / (variances + 0.01 * variances.mean())
+    weights = 1 / (variances + _floor(variances))
     slope, middle = np.polyfit(x[is_near], variances[is_near], 1, w=weights[is_near])
     low, high = middle + slope * x[is_near][[0, -1]]
     if not high > _LEAST_RISE * max(low, 0):

@@ -43,6 +43,14 @@ class QuietSpectra:
         """The power in the two finest rings, as (bins, channels)."""
         return np.asarray(np.average(self.powers[..., :2], axis=-1, weights=RING_SHARES[:2]))
 
+    @property
+    def tilts(self) -> Array:
+        """The power at a quarter cycle per pixel over the finest."""
+        return np.asarray(self.powers[..., 3].sum(axis=1) / (self.finest.sum(axis=1) + 1e-30))
+
+    def where(self, is_kept: Array) -> "QuietSpectra":
+        return QuietSpectra(self.levels[is_kept], self.powers[is_kept], self.spreads[is_kept])
+
 
 def quiet_spectra(blocks: Blocks, most_bins: int, share: float = _QUIET_SHARE) -> QuietSpectra:
     """The first channel chooses for all."""

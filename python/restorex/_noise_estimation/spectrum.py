@@ -20,6 +20,8 @@ from .white import FLATTEST_SHARE, noise_floor
 _BRIGHTNESS_BINS = 10
 # White noise has no more than this times its finest power at a quarter cycle per pixel.
 _WHITE_TILT = 1.65
+# A bin whose tilt or spread is this many times the calm bins' holds the scene.
+UNLIKE = 2
 # Nor has it this many times more power along one axis than along the other.
 _ANISOTROPY = 1.4
 # In logs of power. A weave or a lattice rises further above a smooth spectrum than noise does.
@@ -42,7 +44,7 @@ class Measurement:
     ``confidence`` is the belief that the quiet blocks hold noise. Under a half, they were taken
     for texture, and only the floor beneath them is reported. ``tilt`` is their power at a quarter
     cycle per pixel over their finest, and ``colour`` their amplitude in colour over brightness.
-    ``asymmetry`` and ``peak`` are those of `_irregularity`.
+    ``asymmetry`` is that of `_irregularity`, and ``steepening`` a high bin's tilt over ``tilt``.
     """
 
     curve: Curve
@@ -52,33 +54,25 @@ class Measurement:
     tilt: float = 1.0
     colour: float = 0.0
     asymmetry: float = 0.0
-    peak: float = 0.0
+    steepening: float = 1.0
 
 
 def measure(scales: list[Blocks]) -> Measurement:
+    nothing = Measurement(constant(0.0), np.ones(len(scales[0].coefficients)))
     if len(scales[0]) == 0:
-        return Measurement(constant(0.0), np.ones(len(scales[0].coefficients)))
+        return nothing
     fine = quiet_spectra(scales[0], _BRIGHTNESS_BINS)
-    finest = fine.finest.astype(float)
-    is_seen = finest[:, 0] > 0
-    if not is_seen.any():
-        return Measurement(constant(0.0), np.ones(finest.shape[1]))
-    shares = np.median(finest[is_seen] / finest[is_seen, :1], axis=0)
-    tilt = float(
-        np.quantile(fine.powers[is_seen, :, 3].sum(axis=1) / finest[is_seen].sum(axis=1), CALM_BINS)
-    )
+    if not len(tilts := fine.tilts[fine.finest[:, 0] > 0]):
+        return nothing
+    tilt = float(np.quantile(tilts, CALM_BINS))
+    shares = np.median([row / row[0] for row in fine.finest.astype(float) if row[0] > 0], axis=0)
     middle = np.median(fine.powers[..., 4:].mean(axis=2), axis=0) + 1e-12
     colour = math.sqrt(middle[1:].mean() / middle[0]) if len(middle) > 1 else 0.0
-    found = Measurement(
-        fit_curve(fine.levels, finest[:, 0]),
-        shares,
-        None,
-        1.0,
-        tilt,
-        colour,
-        *_irregularity(scales[0]),
-    )
-    if found.peak > _HIGHEST_PEAK:
+    free, (asymmetry, peak) = _without_objects(fine), _irregularity(scales[0])
+    curve = fit_curve(free.levels, free.finest[:, 0].astype(float))
+    steepening = float(np.quantile(tilts, 0.9)) / max(tilt, 1)
+    found = Measurement(curve, shares, None, 1.0, tilt, colour, asymmetry, steepening)
+    if peak > _HIGHEST_PEAK:
         return replace(found, curve=_floor(scales[0]), confidence=0.0)
     if max(tilt, 1.1 / max(tilt, 1e-9)) * max(np.median(fine.spreads), 1) < _WHITE_TILT:
         white = _along_scan_lines(found, scales[0])
@@ -88,12 +82,10 @@ def measure(scales: list[Blocks]) -> Measurement:
     if min(map(len, scales)) >= FEWEST_BLOCKS / 2:
         spectra = [fine, *(quiet_spectra(coarse, _BRIGHTNESS_BINS // 2) for coarse in scales[1:])]
         # A preferred direction speaks for texture, unless independent colour speaks against it.
-        departure = _departure(scales[0], *spectra[:2]) * (
-            1 + found.asymmetry / (2 / 3 + 10 * colour)
-        )
+        departure = _departure(scales[0], *spectra[:2]) * (1 + asymmetry / (2 / 3 + 10 * colour))
         found = replace(found, confidence=1 / (1 + departure**4))
         if found.confidence > 0.5:
-            return _correlated(found, spectra)
+            return _correlated(found, [free, *spectra[1:]])
     # A busy scene may still show white noise in its few flattest blocks.
     flattest = quiet_spectra(scales[0], 1, FLATTEST_SHARE)
     variance = float(flattest.finest[0, 0])
@@ -101,6 +93,17 @@ def measure(scales: list[Blocks]) -> Measurement:
     if max(middle_power, variance) < math.sqrt(_WHITE_TILT) * min(middle_power, variance):
         return replace(found, curve=constant(variance), confidence=1.0, asymmetry=0.0)
     return replace(found, curve=_floor(scales[0]))
+
+
+def _without_objects(quiet: QuietSpectra) -> QuietSpectra:
+    """At some levels even the quietest blocks hold an object, whose spectrum is not the noise's.
+
+    A bin that is louder still is no freer of it.
+    """
+    calm, powers = max(float(np.quantile(quiet.tilts, CALM_BINS)), 1), quiet.finest[:, 0]
+    unlike = np.maximum(quiet.tilts / calm, quiet.spreads / _spread(quiet))
+    has_object = (unlike > UNLIKE) & (powers > UNLIKE * np.median(powers))
+    return quiet.where(powers < powers.min(where=has_object, initial=np.inf))
 
 
 def _floor(blocks: Blocks) -> Curve:
