@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._noise_estimation.spectrum import Measurement
+from ..._noise_estimation.spectrum import UNLIKE, Measurement
 from ..._windows.means import arithmetic_mean_filter
 from ..context import Context, middle_window
 
@@ -23,22 +23,26 @@ _MOST_LOPSIDED = 2.5
 
 def prove(evidence: list[Measurement], share: float, context: Context) -> bool:
     """``share`` is the noise's sigma over the image's, and ``context`` one of its planes."""
-    if not evidence or not all(_is_noise(measured, share) for measured in evidence):
-        return False
-    return all(measured.spectra is None for measured in evidence) or not _is_lopsided(context)
+    is_noise = bool(evidence) and all(_is_noise(measured, share) for measured in evidence)
+    return is_noise and not _is_lopsided(context)
 
 
 def _is_lopsided(context: Context) -> bool:
-    """Crowded faint sources have the spectrum of correlated noise, but only add light."""
+    """Crowded faint sources and single amplified photons look like noise, but only add light."""
     window = middle_window(context.plane.shape)
     excess = context.values[window] - context.background[window]
     detail = arithmetic_mean_filter(np.nan_to_num(excess), 2, threads=context.threads)
     low, middle, high = np.quantile(detail, (0.03, 0.5, 0.97))
-    return bool(high - middle > _MOST_LOPSIDED * (middle - low))
+    return bool(high - middle > _MOST_LOPSIDED * (middle - low) + context.step)
 
 
 def _is_noise(measured: Measurement, share: float) -> bool:
-    if measured.confidence <= (0.5 if measured.tilt > _STEEP_TILT else _SURE):
+    # The stronger it is, the more a steep spectrum may as well be the strokes of a brush.
+    is_steep = measured.tilt > _STEEP_TILT * max(1, 1.5 * share / _STRONG)
+    if measured.confidence <= (0.5 if is_steep else _SURE):
+        return False
+    # Faint detail under white noise passes for correlated noise, but not equally at all levels.
+    if measured.spectra is not None and measured.steepening > UNLIKE:
         return False
     if measured.curve.line and measured.curve.line[0] > 0:
         return True
