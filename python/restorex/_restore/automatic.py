@@ -1,6 +1,7 @@
 """Finds out what is wrong with an image, and calls what mends it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Literal, Unpack, overload
 
 import numpy as np
@@ -26,7 +27,7 @@ from .diagnosis import Diagnosis, RestoreInfo
 from .lazy import restore_lazily
 from .loop import Settings
 from .sampling import examined, some_frames
-from .steps import FUNCTIONS, Step
+from .steps import FUNCTIONS
 from .summary import summarise
 
 # Of the progress: where the searches end, and that for a blur.
@@ -84,8 +85,8 @@ def diagnose(
     require_pixels(array)
     frames = map_parts(np.asarray, [(frame,) for frame in some_frames(layout.images(array))])
     sample = examined(np.stack(frames) if len(frames) > 1 else frames[0])
-    settings = Settings(threads_to_use(threads), _shared(array, nodata, channel_axis, axes, None))
-    return summarise(loop.run(sample, layout.shape, settings, lambda _: None), sample, settings)
+    settings = _settings(array, nodata, channel_axis, axes, None, threads)
+    return summarise(loop.run(sample, layout.shape, settings), sample)
 
 
 @overload
@@ -182,13 +183,10 @@ def restore(
     if both := skipped & assumed:
         raise ValueError(f"{min(both)!r} is in both skip and assume; leave it out of one")
     strength = checks.number("strength", strength, 0, 100)
-    settings = Settings(
-        threads_to_use(1 if threads is None and is_lazy(array) else threads),
-        _shared(array, nodata, channel_axis, axes, dtype),
-        skipped | ({"noise"} if strength == 0 else set()),
-        assumed,
-        strength,
-    )
+    skipped |= {"noise"} if strength == 0 else set()
+    threads = 1 if threads is None and is_lazy(array) else threads
+    settings = _settings(array, nodata, channel_axis, axes, dtype, threads)
+    settings = replace(settings, skip=skipped, assume=assumed, strength=strength)
     if isinstance(psf, str):
         checks.choice("psf", psf, ("auto",))
     elif psf is not None:
@@ -201,44 +199,38 @@ def restore(
     images = layout.images(array)
     outcome = loop.run(images, layout.shape, settings, part_of(report, 0, _EXAMINED))
     start = _BLUR_FOUND if isinstance(psf, str) else _EXAMINED
-    deblurring = plan_deblurring(outcome, psf, part_of(report, _EXAMINED, start))
+    last = plan_deblurring(outcome, psf, part_of(report, _EXAMINED, start))
+    diagnosis = summarise(outcome, images, psf is None, layout) if return_info else None
     mended, rest = outcome.frames.whole, part_of(report, start, 1)
-    outcome.remarks += filter(None, [deblurring.remark])
-    diagnosis = summarise(outcome, images, settings, psf is None, layout) if return_info else None
-    if last := deblurring.step:
-        del outcome.steps[len(outcome.steps) - bool(outcome.finish) :]
-        outcome.steps.append(Step(last.name, {**settings.shared, **last.kwargs}))
-        where = {"channel_axis": -3, "axes": (-2, -1), "threads": threads, "progress": rest}
-        mended = FUNCTIONS[last.name](mended, **{**outcome.steps[-1].kwargs, **where})
+    if last:
+        mended = loop.applied(last, outcome.frames, rest)
     elif outcome.finish:
         mended = outcome.finish(rest).whole
-    result = np.empty(array.shape, outcome.frames.dtype)
+    result, steps = np.empty(array.shape, settings.dtype), tuple(outcome.steps_ending_in(last))
     with np.errstate(over="ignore"):
         layout.images(result)[...] = mended
     report(1.0)
-    return result if diagnosis is None else (result, RestoreInfo(diagnosis, tuple(outcome.steps)))
+    return result if diagnosis is None else (result, RestoreInfo(diagnosis, steps))
 
 
 FUNCTIONS["restore"] = restore
 
 
-def _shared(
+def _settings(
     array: Array,
     nodata: float | None,
     channel_axis: int | None,
     axes: Axes,
     dtype: DTypeLike | None,
-) -> dict[str, Any]:
-    """The arguments that every step is given."""
+    threads: int | None,
+) -> Settings:
     if array.dtype.itemsize >= 8 and not is_lazy(array):
         dtypes.to_float64(array)
-    given = {
-        "nodata": checked_nodata(nodata, array.dtype),
-        "channel_axis": channel_axis,
-        "axes": axes,
-        "dtype": None if dtype is None else dtypes.result_type(dtype, array.dtype).name,
-    }
-    return {name: value for name, value in given.items() if value is not None}
+    nodata = checked_nodata(nodata, array.dtype)
+    name = None if dtype is None else dtypes.result_type(dtype, array.dtype).name
+    given = {"nodata": nodata, "channel_axis": channel_axis, "axes": axes, "dtype": name}
+    shared = {key: value for key, value in given.items() if value is not None}
+    return Settings(threads_to_use(threads), np.dtype(name or dtypes.native(array.dtype)), shared)
 
 
 def _checked_faults(name: str, given: str | Iterable[str]) -> frozenset[str]:

@@ -1,6 +1,5 @@
 """How `restore` undoes a blur, which it is given or must find."""
 
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -30,57 +29,51 @@ _VERDICTS = {
 }
 
 
-@dataclass(frozen=True)
-class Deblurring:
-    """The step that undoes the blur, or None and perhaps the reason."""
-
-    step: Step | None = None
-    remark: str | None = None
-
-
 def plan_deblurring(
-    outcome: Outcome, psf: Psf | Literal["auto"] | None, report: Progress
-) -> Deblurring:
+    outcome: Outcome, psf: Psf | Literal["auto"] | None, report: Progress = lambda _: None
+) -> Step | None:
+    """The step that undoes the blur. If none is found, the outcome gets a remark instead."""
     if psf is None:
-        return Deblurring()
+        return None
     frames = outcome.frames
     candidates, nodata, strength = some_frames(frames.whole), frames.nodata, frames.strength
     frame = candidates[len(candidates) // 2]
+    known = frame[np.isfinite(frame) & ~is_nodata(frame, nodata)]
     arguments: dict[str, Any] = {"psf": psf, "dtype": frames.dtype.name}
     # Around a star the rings of an inexact kernel would reach far below darkness.
-    if frame.dtype.kind in "fi" and not ((frame < 0) & ~is_nodata(frame, nodata)).any():
+    if frame.dtype.kind in "fi" and not (known < 0).any():
         arguments["floor"] = 0
     if not isinstance(psf, str):
-        if _is_of_points(frame, nodata):
+        if _is_of_points(known):
             warn(
                 "total variation suits edges, and around points of light it leaves dark holes and "
                 "changes the flux; richardson_lucy keeps it"
             )
         arguments |= {} if strength == 1 else {"strength": strength}
-        return Deblurring(Step("tv_deconvolution", arguments))
+        return outcome.step("tv_deconvolution", arguments)
     if not any(context.is_recorded for context in frames.contexts):
-        return Deblurring(remark=_VERDICTS["sharp"])
+        outcome.remarks.append(_VERDICTS["sharp"])
+        return None
     kernel, info, is_from_streaks = blind_kernel(frame, None, nodata, frames.threads, report)
     if info.verdict != "blurred":
-        return Deblurring(remark=_VERDICTS[info.verdict])
+        outcome.remarks.append(_VERDICTS[info.verdict])
+        return None
     if is_from_streaks and nodata is None and frames.whole.min() >= 0:
         # Lamps are points of light, around which total variation rings.
         steps = max(1, round(_LUCY_STEPS / max(strength, 0.2)))
         arguments = {"psf": kernel, "iterations": steps, "start": "image", "boundary": "open"}
-        return Deblurring(Step("richardson_lucy", arguments | {"dtype": frames.dtype.name}))
+        return outcome.step("richardson_lucy", arguments | {"dtype": frames.dtype.name})
     sigma = max(outcome.details.get("sigma", 0.0), _coarse_sigma(frame, nodata))
-    sample = sparse_pixels(frame)
-    span = usual_span(sample[np.isfinite(sample) & ~is_nodata(sample, nodata)].astype(float))
+    span = usual_span(sparse_pixels(known).astype(float))
     weight = _PER_RANGE * span + _PER_SIGMA * strength * sigma
     arguments |= {"psf": kernel, "weight": float(f"{weight:.3g}"), "boundary": "open"}
     if frame.dtype.kind == "u":
         arguments["saturation"] = round(_SATURATED * np.iinfo(frame.dtype).max)
-    return Deblurring(Step("tv_deconvolution", arguments))
+    return outcome.step("tv_deconvolution", arguments)
 
 
-def _is_of_points(frame: Array, nodata: float | None) -> bool:
+def _is_of_points(known: Array) -> bool:
     """Whether its peaks tower over nine tenths of it, as stars and beads do."""
-    known = frame[np.isfinite(frame) & ~is_nodata(frame, nodata)]
     if not known.size:
         return False
     low, high = np.quantile(sparse_pixels(known).astype(float), (0.1, 0.9))

@@ -5,7 +5,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._common import dtypes
 from .._common.arrays import Layout
 from .._common.float_errors import usual_float_errors
 from .._common.lazy.arguments import snapshot
@@ -31,11 +30,8 @@ def restore_lazily(
     # An array of one object, because a delayed value cannot join arrays under query planning.
     frames = stack(some_frames(layout.images(image))).rechunk(-1)
     steps = frames.map_blocks(decide, chunks=(1, 1, 1, 1), meta=np.empty((0,) * 4, object))[0, 0, 0]
-    dtype = np.dtype(settings.shared.get("dtype", dtypes.native(image.dtype)))
-    meta = np.empty((0,) * image.ndim, dtype)
-    result: Array = image.map_blocks(
-        _follow, steps, settings.threads, dtype, meta=meta, dtype=dtype
-    )
+    meta = np.empty((0,) * image.ndim, settings.dtype)
+    result: Array = image.map_blocks(partial(_follow, settings), steps, meta=meta, dtype=meta.dtype)
     return result
 
 
@@ -43,22 +39,18 @@ def restore_lazily(
 def _decide(
     shape: Shape, psf: Psf | Literal["auto"] | None, settings: Settings, frames: Array
 ) -> Array:
-    outcome = loop.run(frames, shape, settings, lambda _: None)
+    outcome = loop.run(frames, shape, settings)
     # Else each chunk would measure its own noise.
     measured = {"noise": outcome.details.get("noise")}
-    steps = [
-        Step(step.name, measured | dict(step.kwargs)) if step.name == "denoise" else step
-        for step in outcome.steps
-    ]
-    if last := plan_deblurring(outcome, psf, lambda _: None).step:
-        del steps[len(steps) - bool(outcome.finish) :]
-        steps.append(Step(last.name, {**settings.shared, **last.kwargs}))
     boxed = np.empty((1, 1, 1, 1), object)
-    boxed[0, 0, 0, 0] = steps
+    boxed[0, 0, 0, 0] = [
+        Step(step.name, measured | dict(step.kwargs)) if step.name == "denoise" else step
+        for step in outcome.steps_ending_in(plan_deblurring(outcome, psf))
+    ]
     return boxed
 
 
-def _follow(chunk: Array, boxed: Array, threads: int, dtype: dtypes.DType) -> Array:
+def _follow(settings: Settings, chunk: Array, boxed: Array) -> Array:
     for step in boxed.flat[0]:
-        chunk = FUNCTIONS[step.name](chunk, **step.kwargs, threads=threads)
-    return chunk.astype(dtype, copy=False)
+        chunk = FUNCTIONS[step.name](chunk, **step.kwargs, threads=settings.threads)
+    return chunk.astype(settings.dtype, copy=False)

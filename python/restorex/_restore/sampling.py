@@ -9,14 +9,14 @@ from .._repair.context import middle_window, window_around
 
 # Images of up to this many pixels are examined whole, and larger ones by two squares of this side.
 _WHOLE_PIXELS, _SIDE = 1_100_000, 512
-_MOST_FRAMES, _MOST_PIXELS = 7, 2_000_000
+_MOST_FRAMES = 7
 
 
 def some_frames(images: Array) -> list[Array]:
     """From an array that ends in (channels, rows, cols), views of those. Dask's stay lazy."""
     *batch, channels, rows, cols = images.shape
     frames, pixels = math.prod(batch), channels * min(rows * cols, _WHOLE_PIXELS)
-    count = min(frames, _MOST_FRAMES, max(2, _MOST_PIXELS // pixels))
+    count = min(frames, _MOST_FRAMES, max(2, 2 * _WHOLE_PIXELS // pixels))
     numbers = ((2 * place + 1) * frames // (2 * count) for place in range(count))
     return [images[tuple(map(int, np.unravel_index(number, batch)))] for number in numbers]
 

@@ -1,8 +1,5 @@
 """Makes the diagnosis from what the loop saw, and adds what no repair treats."""
 
-import math
-from typing import Any
-
 import numpy as np
 
 from .._common.arrays import Layout
@@ -13,49 +10,33 @@ from .._repair.context import cell_sums, middle_window
 from . import mosaic
 from .diagnosis import Diagnosis
 from .findings import Finding, sentence
-from .loop import Outcome, Settings
+from .loop import Outcome
 from .steps import Step
 
 # Pixels of blur from which a photograph looks soft.
 _SOFT = 1.6
-# In sigmas. Frames that differ by less share their noise, and by more, show another scene.
-_ALIKE, _FEWEST_FRAMES = (0.5, 2.0), 3
+# Frames that differ this many times less than their noise share it; more, and the scene changes.
+_ALIKE, _FEWEST_FRAMES = 2, 3
 
 
 def summarise(
-    outcome: Outcome,
-    original: Array,
-    settings: Settings,
-    seeks_blur: bool = True,
-    layout: Layout | None = None,
+    outcome: Outcome, original: Array, seeks_blur: bool = True, layout: Layout | None = None
 ) -> Diagnosis:
     """``layout`` is given if ``original`` is the whole array, and not a sample of it."""
-    findings = list(outcome.findings)
-    details: dict[str, Any] = {
-        "sigma": 0.0,
-        "pepper": 0.0,
-        "salt": 0.0,
-        "peaks": [],
-        **outcome.details,
-    }
-    blur = _blur(outcome)
+    findings, blur = list(outcome.findings), _blur(outcome)
+    details = {"sigma": 0.0, "pepper": 0.0, "salt": 0.0, "peaks": [], **outcome.details}
     if seeks_blur and blur is not None and blur > _SOFT:
-        findings.append(
-            Finding("blur", blur, False, Step("restore", {"psf": "auto"} | settings.shared))
-        )
+        remedy = Step("restore", {"psf": "auto"} | outcome.settings.shared)
+        findings.append(Finding("blur", blur, False, remedy))
     if details.get("missing") and (share := _share_in_gaps(original, outcome.frames.nodata)):
-        findings.append(
-            Finding("gaps", share, False, Step("restore", settings.shared | {"nodata": math.nan}))
-        )
+        findings.append(Finding("gaps", share, False, outcome.step("restore", {"nodata": np.nan})))
     if layout and any(f.fault == "noise" and f.is_proved for f in findings):
-        findings += _likeness_of_frames(original, layout, details["sigma"], settings)
+        findings += _likeness_of_frames(outcome, original, layout)
     left = [sentence(f) for f in findings if not any(f.remedy is step for step in outcome.steps)]
     return Diagnosis(**details, blur=blur, left=(*left, *outcome.remarks), findings=tuple(findings))
 
 
-def _likeness_of_frames(
-    images: Array, layout: Layout, sigma: float, settings: Settings
-) -> list[Finding]:
+def _likeness_of_frames(outcome: Outcome, images: Array, layout: Layout) -> list[Finding]:
     if images.ndim != 4 or len(images) < _FEWEST_FRAMES:
         return []
     pair = images[len(images) // 2 - 1 :][:2, :, *middle_window(layout.shape)].astype(float)
@@ -63,10 +44,10 @@ def _likeness_of_frames(
     changes = changes[np.isfinite(changes)]
     # Two frames of Gaussian noise differ by 0.954 sigma at the median.
     spread = float(np.median(changes)) / 0.954 if changes.size else 0.0
-    if not _ALIKE[0] * sigma < spread < _ALIKE[1] * sigma:
+    if not spread / _ALIKE < outcome.details["sigma"] < spread * _ALIKE:
         return []
     (depth,) = (axis for axis in layout.order[:-2] if axis != layout.channel_axis)
-    remedy = Step("denoise", settings.shared | {"axes": (depth, *layout.axes)})
+    remedy = outcome.step("denoise", {"axes": (depth, *layout.axes)})
     return [Finding("frames", spread, False, remedy)]
 
 
