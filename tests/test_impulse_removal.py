@@ -6,6 +6,7 @@ from scipy import ndimage
 from skimage import data
 
 import restorex as rx
+import scenes
 from support import assert_same, each, psnr, scene
 
 
@@ -166,3 +167,44 @@ def test_a_star_between_pixels_keeps_its_peak(rng):
 def test_noise_of_one_count_is_no_pepper(rng):
     image = np.rint(rng.normal(0.68, 0.33, (150, 150))).clip(0).astype("u1")
     assert_same(rx.remove_impulse_noise(image), image)
+
+
+def powder_ring(rng, width):
+    """Its grains are spots of this sigma, and one of them is far brighter than the others."""
+    radius = np.hypot(*(np.indices((128, 128)) - 64))
+    grains = (np.abs(radius - 40) < 1) * (rng.random(radius.shape) < 0.03) * 1000.0
+    grains[64, 104] = 20000
+    ring = 100 * np.exp(-np.square(radius - 40) / 2)
+    return rng.poisson(50 + ring + ndimage.gaussian_filter(grains, width)).astype("u2")
+
+
+@each("width", [0.4, 0.45, 0.6, 1])
+@each("sign", [1, -1])
+def test_the_brightest_spot_of_a_ring_is_kept(rng, width, sign):
+    image = sign * powder_ring(rng, width).astype("i4")
+    assert_same(rx.remove_impulse_noise(image), image)
+    assert_same(rx.restore(image, skip=("noise", "outliers")), image)
+
+
+def test_a_hot_pixel_beside_a_ring_is_removed(rng):
+    image = powder_ring(rng, 1)
+    image[20, 30] = 2 * image.max()
+    assert np.argwhere(rx.remove_impulse_noise(image) != image).tolist() == [[20, 30]]
+
+
+def test_the_brightest_of_many_sharp_points_is_kept(rng):
+    for _ in range(8):
+        image = rng.normal(
+            500 + (rng.random((160, 160)) < 0.002) * rng.exponential(500, (160, 160))
+        )
+        assert_same(rx.remove_impulse_noise(image), image)
+
+
+@each("kind", list(scenes.KINDS))
+@pytest.mark.filterwarnings("ignore:much of what")
+def test_no_scene_gets_worse(rng, kind):
+    clean = scenes.KINDS[kind](rng)
+    axes, levels = scenes.axes_of(clean), {"low": clean.min(), "high": clean.max()}
+    for density in (0.002, 0.02, 0.2):
+        noisy = hit(clean, density, density, **levels)
+        assert rx.rmse(clean, rx.remove_impulse_noise(noisy, **axes)) <= rx.rmse(clean, noisy)

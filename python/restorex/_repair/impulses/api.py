@@ -13,10 +13,7 @@ from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..call import RepairCall, RepairKeywords
 from .model import Impulses, measure, remove
-from .proof import prove
-
-# To rebuild this share of the pixels without proof deserves a warning.
-_MUCH = 0.01
+from .proof import NOTABLE, prove
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +110,7 @@ def remove_impulse_noise(
                 "every pixel of a plane is masked or not finite, so none is left to rebuild it from"
             )
         found = measure(context) if mask is None else Impulses(is_bad)
-        is_doubtful |= mask is None and found.mask.mean() > _MUCH and not prove(context, found)
+        is_doubtful |= mask is None and found.mask.mean() > NOTABLE and not prove(context, found)
         remove(context, found, out)
         is_bad |= found.mask
         densities.append((found.pepper, found.salt))

@@ -1,15 +1,14 @@
 """Impulses and pixels that are not finite, as `restore` sees them."""
 
+from functools import partial
+
 import numpy as np
 
 from ..._common.nodata import is_nodata
 from ..fault import Fault, Frames, Observation, is_mostly_proved
 from .api import remove_impulse_noise
 from .model import Impulses, measure, remove
-from .proof import prove
-
-# Of the pixels. Fewer are not worth a remark.
-_NOTABLE = 0.002
+from .proof import NOTABLE, prove
 
 
 def _search(frames: Frames) -> Observation | None:
@@ -17,15 +16,12 @@ def _search(frames: Frames) -> Observation | None:
     found = list(map(measure, contexts))
     shares = [float(impulses.mask.mean()) for impulses in found]
     is_proved = is_mostly_proved(shares, list(map(prove, contexts, found)))
-    pepper, salt = np.mean(
-        [(impulses.pepper, impulses.salt) for impulses in found], axis=0
-    ).tolist()
-    details = (
-        {"pepper": pepper, "salt": salt, "missing": _missing_share(frames)} if is_proved else {}
-    )
     size = float(np.mean(shares))
+    pepper, salt = np.mean([(each.pepper, each.salt) for each in found], axis=0).tolist()
+    details = {"pepper": pepper, "salt": salt, "missing": _missing_share(frames)}
+    mend = partial(frames.mended, remove, found)
     return Observation(
-        size, is_proved, size > _NOTABLE, lambda: frames.mended(remove, found), {}, details, size
+        size, is_proved, size > NOTABLE, mend, {}, details if is_proved else {}, size
     )
 
 
@@ -33,9 +29,8 @@ def _search_missing(frames: Frames) -> Observation | None:
     if not (share := _missing_share(frames)):
         return None
     found = [Impulses(np.zeros(context.plane.shape, bool)) for context in frames.contexts]
-    return Observation(
-        share, True, True, lambda: frames.mended(remove, found), {"mask": False}, {"missing": share}
-    )
+    mend = partial(frames.mended, remove, found)
+    return Observation(share, True, True, mend, {"mask": False}, {"missing": share})
 
 
 def _missing_share(frames: Frames) -> float:

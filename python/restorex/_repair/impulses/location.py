@@ -1,7 +1,5 @@
 """Tells salt and pepper from the areas and lines that really are white or black."""
 
-import math
-
 import numpy as np
 
 from ..._common.types import Array, Mode, Shape
@@ -52,10 +50,12 @@ class _Level:
         is_real = np.zeros_like(self.is_hit)
         at_edge = self.density + self.spared / 2
         for side in _SIDES[:-2]:
-            size = side, side
             unlikely = self._unlikely_share(side * side)
             if unlikely < self.density + self.spared:
-                shares, least = self._shares(size), self._near_frame(unlikely, side)
+                shares = self._shares(self.is_hit, (side, side))
+                # A window that sticks out counts pixels twice, so chance goes further there.
+                inside = self._shares(np.ones_like(self.is_hit), (side, side), "constant")
+                least = self.density + (unlikely - self.density) / np.sqrt(inside)
                 # A large window must be half full, or it would spare the noise beside an area.
                 is_real |= shares > (least if side <= 5 else np.maximum(least, at_edge))
             if unlikely <= at_edge and side >= 5:
@@ -70,48 +70,28 @@ class _Level:
         for size, room in (((1, length), is_real.shape[1]), ((length, 1), is_real.shape[0])):
             if 0 < length <= room:
                 # At the frame, mirroring would count a chance run twice.
-                is_real |= self._filled(self._shares(size, "constant") > least, size)
+                is_dense = self._shares(self.is_hit, size, "constant") > least
+                # A dense window without any ordinary pixel is real up to its ends.
+                is_real |= self._near(is_dense & ~self._near(self.is_good, size), size)
         return is_real
 
     def likely(self, shades: Array) -> Array:
         """In surroundings where most hits are not due to noise, as in the thin strokes of print."""
-        neighbours = np.rint(9 * self._shares((3, 3)) - self.is_hit).astype(np.intp)
+        neighbours = np.rint(9 * self._shares(self.is_hit, (3, 3)) - self.is_hit).astype(np.intp)
         kinds = neighbours * _SHADES + shades
         expected = self.density * np.bincount(kinds.ravel())
         hits = np.bincount(kinds[self.is_hit], minlength=len(expected))
         return np.asarray((hits > 2 * expected + 4 * np.sqrt(expected) + 2)[kinds])
 
-    def _filled(self, is_dense: Array, size: Shape) -> Array:
-        """A dense window without any ordinary pixel is real up to its corners."""
+    def _near(self, mask: Array, size: Shape) -> Array:
+        return maximum_filter(mask.view(np.uint8), size, threads=self.threads).view(bool)
 
-        def near(mask: Array) -> Array:
-            return maximum_filter(mask.view(np.uint8), size, threads=self.threads).view(bool)
-
-        return near(is_dense & ~near(self.is_good))
-
-    def _shares(self, size: Shape, mode: Mode = "mirror") -> Array:
-        hits = self.is_hit.view(np.uint8)
-        return arithmetic_mean_filter(hits, size, mode=mode, dtype=np.float32, threads=self.threads)
-
-    def _near_frame(self, share: float, side: int) -> Array:
-        """A window that sticks out of the image counts pixels twice, so chance goes further."""
-        rows, cols = (
-            np.sqrt(
-                side
-                / np.minimum(np.minimum(np.arange(n), np.arange(n)[::-1]) + side // 2 + 1, side)
-            ).astype(np.float32)
-            for n in self.is_hit.shape
-        )
-        return np.asarray(np.outer(rows * (share - self.density), cols) + self.density)
+    def _shares(self, mask: Array, size: Shape, mode: Mode = "mirror") -> Array:
+        return arithmetic_mean_filter(mask, size, mode=mode, dtype=np.float32, threads=self.threads)
 
     def _unlikely_share(self, pixels: int) -> float:
         """Of a window around a hit; noise exceeds it at less than the false-alarm rate."""
-        trials, tail = pixels - 1, 0.0
-        for count in range(trials, 0, -1):
-            ways = math.lgamma(pixels) - math.lgamma(count + 1) - math.lgamma(pixels - count)
-            tail += math.exp(
-                ways + count * math.log(self.density) + (trials - count) * math.log1p(-self.density)
-            )
-            if tail > _FALSE_ALARM:
-                return (count + 1.5) / pixels
-        return 1.5 / pixels
+        counts, odds = np.arange(1, pixels), self.density / (1 - self.density)
+        none = (pixels - 1) * np.log1p(-self.density)
+        chances = np.exp(none + np.cumsum(np.log(odds * (pixels - counts) / counts)))
+        return (np.count_nonzero(np.cumsum(chances[::-1]) > _FALSE_ALARM) + 1.5) / pixels

@@ -10,7 +10,7 @@ from ..._common.wild_values import is_wild
 from ..._windows.inpainting import inpaint
 from ..._windows.means import arithmetic_mean_filter
 from ..context import Context
-from .density import Sprinkling, local_means, sprinkling
+from .density import Sprinkling, sprinkling
 from .levels import inner_pile
 from .location import locate
 
@@ -49,20 +49,14 @@ def _measure(values: Array, context: Context) -> Impulses:
     lowest, highest = inner_pile(sample), inner_pile(-sample)
     low, high = low if lowest is None else lowest, high if highest is None else -highest
     is_between = (sample != low) & (sample != high) & ~np.isnan(sample)
-    found = []
+    found, threads = [], context.threads
     for sign, level, opposite in ((1, low, high), (-1, high, low)):
         # Where the opposite level fills its surroundings, it is the paper and no impulse.
-        is_opposite = sample == opposite
-        share = arithmetic_mean_filter(is_opposite, 3, dtype=np.float32, threads=context.threads)
-        is_good = is_between | (
-            is_opposite & (share > 0.7) & (is_opposite.mean() > is_between.mean())
-        )
-        scene = local_means(sample, is_good, context.threads)
-        found.append(
-            sprinkling(
-                sign * sample, sign * level, is_good, sign * scene, context.step, context.threads
-            )
-        )
+        is_opposite, is_good = sample == opposite, is_between
+        if is_opposite.mean() > is_between.mean():
+            share = arithmetic_mean_filter(is_opposite, 3, dtype=np.float32, threads=threads)
+            is_good = is_between | (is_opposite & (share > 0.7))
+        found.append(sprinkling(sign * sample, sign * level, is_good, context.step, threads))
     pepper, salt = (0.0 if side is None else side.density for side in found)
     # With two levels only, a quarter of the pixels is too many to tell scene from noise.
     if not 0 < pepper + salt < 0.99 or (max(pepper, salt) > 0.25 and not is_between.any()):
@@ -93,8 +87,6 @@ def remove(context: Context, found: Impulses, out: Array) -> None:
         return
     values = inpaint(context.plane, is_unknown, context.threads, context.report)[is_bad[is_unknown]]
     if found.sprinklings and (is_unknown | context.is_clipped(context.values)).all():
-        low, high = (
-            context.plane[context.values == level][0] for level in (context.low, context.high)
-        )
+        low, high = context.plane[~is_unknown].min(), context.plane[~is_unknown].max()
         values = np.where(values < low / 2 + high / 2, low, high)
     np.put(out, np.flatnonzero(is_bad), dtypes.cast(values, out.dtype))

@@ -7,8 +7,8 @@ from ..evenness import is_even
 from .density import MANY, Sprinkling
 from .model import Impulses
 
-# A few hits must lie this many times as far from the scene as any other pixel does.
-_LONE_MARGIN = 2
+# To rebuild this share of the pixels without proof deserves a remark.
+NOTABLE = 0.002
 # A drawing may have dots of its own ink on this share of its paper.
 _DOTS = 0.005
 
@@ -22,10 +22,8 @@ def prove(context: Context, found: Impulses) -> bool:
 
 def _is_noise(context: Context, found: Sprinkling) -> bool:
     is_hit, is_site = found.is_hit, found.is_site
-    count = np.count_nonzero(is_hit & is_site)
-    if count < MANY:
-        farthest = np.nan_to_num(found.distances[~is_hit]).max()
-        return bool(np.median(found.distances[is_hit & is_site]) > _LONE_MARGIN * farthest)
+    if np.count_nonzero(is_hit & is_site) < MANY:
+        return True
     if found.density < _DOTS and is_hit.mean() > 2 * found.density and not context.is_recorded:
         return False
     return is_even(is_hit, is_site)
