@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 from skimage import data
 
 import restorex as rx
+import scenes
 from support import assert_same, each, psnr, scene
 
 TONES = rx.PeriodicNoise(
@@ -73,3 +75,35 @@ def test_scan_lines_in_a_large_image(rng):
     clean = np.tile(scene(), (5, 4))
     noisy = clean + rng.normal(0, 10, (len(clean), 1))
     assert rx.rmse(clean, rx.remove_periodic_noise(noisy)) < 5
+
+
+def with_a_tone(clean, rng):
+    """Sized by the scene's fine detail, as a sensor's faults are by its noise."""
+    detail = np.median(np.abs(clean - ndimage.uniform_filter(clean, 5)))
+    phases = np.tensordot(rng.uniform(0.4, 2, 2), np.indices(clean.shape), 1)
+    return clean + max(3 * detail, clean.std() / 50) * np.sin(phases)
+
+
+@each("kind", list(scenes.KINDS))
+@pytest.mark.filterwarnings("ignore:a lattice", "ignore:much of what")
+def test_no_scene_gets_worse(rng, kind):
+    for _ in range(3):
+        clean = np.atleast_3d(scenes.KINDS[kind](rng))[..., 0].astype(float)
+        noisy = with_a_tone(clean, rng)
+        assert rx.rmse(clean, rx.remove_periodic_noise(noisy)) <= 1.001 * rx.rmse(clean, noisy)
+
+
+def test_a_lattice_beside_a_tone_is_left_for_a_second_call():
+    lattice = scenes.lattice(np.random.default_rng(0)).astype(float)
+    noisy = rx.add_noise(lattice, rx.PeriodicNoise(frequencies=[(40.3, -25.6)], amplitude=10))
+    with pytest.warns(UserWarning, match="left as the scene's own"):
+        restored = rx.remove_periodic_noise(noisy)
+    assert rx.rmse(lattice, restored) < 0.5
+    assert len(rx.find_periodic_noise(restored)) > 6
+
+
+def test_scan_lines_beside_a_gap(rng):
+    noisy = scene() + rng.normal(0, 10, (256, 1))
+    noisy[100:150, 100:150] = np.nan
+    restored = rx.remove_periodic_noise(noisy, nodata=np.nan)
+    assert np.nanstd(restored - scene()) < np.nanstd(noisy - scene()) / 2

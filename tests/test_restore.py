@@ -220,6 +220,7 @@ def test_blur_is_reported():
     assert any(remark.startswith("blur") for remark in found.left)
 
 
+@pytest.mark.filterwarnings("ignore:a lattice")  # The tiles are one.
 def test_a_large_image_is_sampled_but_mended_everywhere():
     image = np.tile(rx.arithmetic_mean_filter(CLEAN, 3) // 2, (5, 5))
     image = degraded(image, rx.PeriodicNoise(frequencies=[(200.3, -125.6)], amplitude=5))

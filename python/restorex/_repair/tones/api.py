@@ -108,6 +108,8 @@ def remove_periodic_noise(
 
     Each sinusoid is fitted and subtracted, which leaves the scene's own share of that frequency.
     Broad peaks get a notch as well. It warns if much of what it took may have been the scene.
+    Beside a steady tone, a lattice or a wavering pattern is left, with a warning; a second call
+    removes it.
 
     Parameters
     ----------
@@ -144,13 +146,16 @@ def remove_periodic_noise(
     array = real_array(image)
     dtype = usual_float(array.dtype) if dtype is None else dtype
     call = RepairCall(array, nodata, channel_axis, axes, dtype, threads, progress)
-    peaks, is_doubtful = [], False
+    peaks, is_doubtful, is_partial = [], False, False
     for context, out in call.contexts():
         found = _measure(context, scan_lines)
         remove(context, found, out)
         peaks.append(found.peaks)
+        is_partial |= found.is_partial
         if len(found.tones) and share(context, found) > _MUCH:
             is_doubtful |= found.drift > _STEADY
+    if is_partial:
+        warn("a lattice or a wavering pattern beside the interference was left as the scene's own")
     if is_doubtful:
         warn(
             "much of what was removed may be the scene's own pattern; to choose the peaks, give "

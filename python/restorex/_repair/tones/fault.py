@@ -1,6 +1,7 @@
 """Periodic interference, as `restore` sees it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,14 +24,8 @@ def _search(frames: Frames) -> Observation | None:
     # Scan lines are the stripes' fault, which may have been skipped.
     arguments = {"scan_lines": False, "dtype": frames.dtype.name}
     details = {"peaks": peaks} if is_proved or is_notable else {}
-    return Observation(
-        peaks[0].amplitude,
-        is_proved,
-        is_notable,
-        lambda: frames.mended(remove, found),
-        arguments,
-        details,
-    )
+    mend = partial(frames.mended, remove, found)
+    return Observation(peaks[0].amplitude, is_proved, is_notable, mend, arguments, details)
 
 
 TONES = Fault(

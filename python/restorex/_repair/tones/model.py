@@ -18,14 +18,12 @@ from ..._windows.inpainting import bridged
 from ..context import Context
 from ..stripes import model as stripes
 from ..stripes import proof as stripe_proof
-from .clipping import unclipped
-from .search import likeliest_pattern, search
-from .sinusoids import Tones, local_phasors
+from .gaps import completed, unclipped
+from .search import candidates, notch_radii, search
+from .sinusoids import Tones, local_amplitudes
 
 # Beside the padding a notch takes only half of what is there, so it is applied several times.
 _PADDED, _NOTCH_PASSES = 1.25, 3
-# Gaps are refilled until the pattern in them changes by less than this share of itself.
-_SETTLED, _MOST_REFILLS = 0.01, 12
 
 
 @dataclass(frozen=True)
@@ -48,6 +46,7 @@ class Interference:
     """``pattern`` is all that is to be subtracted, and ``scene`` what remains; both are scaled.
 
     ``drift`` is how much the tones' amplitudes and phases vary over the image, over their size.
+    ``is_partial`` tells that a less steady pattern was left as the scene's own.
     """
 
     peaks: list[Peak]
@@ -55,74 +54,46 @@ class Interference:
     pattern: Array
     scene: Array
     drift: float
+    is_partial: bool
 
 
 def measure(context: Context, scan_lines: bool = False) -> Interference:
-    grid = Grid(
-        (context.plane.shape[0], context.plane.shape[1]),
-        usual_float(context.plane.dtype),
-        context.threads,
-    )
-    is_missing = context.is_missing
-    filled = (
-        context.plane / grid.real.type(context.unit)
-        if not context.has_gaps
-        else bridged(context.plane, is_missing, grid.threads) / context.unit
-    )
-    filled = np.subtract(filled, filled.mean(dtype=float), dtype=grid.real, order="C")
-    # A pattern that stops at a gap seems weaker and broader, so it is carried on across it.
-    for _ in range(3 * context.has_gaps):
-        if (guess := likeliest_pattern(filled, grid)).any():
-            filled[is_missing] = (bridged(filled - guess, is_missing, grid.threads) + guess)[
-                is_missing
-            ]
-    for _ in range(_MOST_REFILLS):
-        found = _fit(filled, context.unit, grid, scan_lines)
-        if not found.peaks or not context.has_gaps:
-            break
-        pattern = found.pattern[is_missing]
-        refill = bridged(found.scene, is_missing, grid.threads)[is_missing] + pattern
-        if np.std(refill - filled[is_missing]) <= _SETTLED * np.std(pattern):
-            break
-        filled[is_missing] = refill
-    return found
+    plane, is_missing, threads = context.plane, context.is_missing, context.threads
+    grid = Grid((plane.shape[0], plane.shape[1]), usual_float(plane.dtype), threads)
+    filled = bridged(plane, is_missing, threads) if context.has_gaps else plane
+    centred = filled / grid.real.type(context.unit)
+    centred = np.subtract(centred, centred.mean(dtype=float), dtype=grid.real, order="C")
+    if context.has_gaps:
+        centred = completed(centred, is_missing, candidates(centred, grid), threads)
+    tones, rest, is_partial = search(centred, grid)
+    if len(tones) and (whole := unclipped(centred, is_missing, tones, threads)) is not None:
+        tones, rest, is_partial = search(whole, grid)
+    radii, amplitudes = notch_radii(tones, rest, grid), tones.amplitudes
+    peaks = [
+        _peak(frequency, amplitude * context.unit, "broad" if radius else "tone", grid)
+        for frequency, amplitude, radius in zip(tones.frequencies, amplitudes, radii, strict=True)
+    ]
+    drift = math.hypot(*local_amplitudes(tones, rest)) / math.hypot(*amplitudes) if peaks else 0
+    rest = rest.copy()
+    if radii.any():
+        _notch(rest, tones.frequencies[radii > 0], radii[radii > 0], grid)
+    for axis, direction in enumerate(stripes.DIRECTIONS[::-1] * scan_lines):
+        before = Context(np.where(is_missing, np.nan, rest), None, threads)
+        pattern = replace(stripes.measure(before, direction), lines=())
+        if stripe_proof.prove(before, pattern):
+            sigma = stripes.remove(before, pattern, rest)
+            profile = np.nan_to_num(before.plane - rest).mean(axis=1 - axis)
+            frequency = np.roll([np.argmax(np.abs(np.fft.rfft(profile))[1:]) + 1, 0], axis)
+            peaks.append(_peak(frequency, math.sqrt(2) * sigma * context.unit, "lines", grid))
+    return Interference(peaks, tones, centred - rest, rest, drift, is_partial)
 
 
 def remove(context: Context, found: Interference, out: Array) -> None:
     if found.peaks:
+        dtype = np.result_type(out, found.pattern)
         with np.errstate(over="ignore", invalid="ignore"):
-            result = context.plane - np.multiply(
-                found.pattern, context.unit, dtype=np.result_type(out, found.pattern)
-            )
+            result = context.plane - np.multiply(found.pattern, context.unit, dtype=dtype)
             np.copyto(out, dtypes.cast(result, out.dtype), where=~context.is_missing)
-
-
-def _fit(centred: Array, unit: float, grid: Grid, scan_lines: bool) -> Interference:
-    found = search(centred, grid)
-    if (whole := unclipped(centred, found.tones, grid.threads)) is not None:
-        found = search(whole, grid)
-    rest, is_broad = found.residual.copy(), found.radii > 0
-    peaks = [
-        _peak(frequency, abs(phasor) * unit, "broad" if broad else "tone", grid)
-        for frequency, phasor, broad in zip(
-            found.tones.frequencies, found.tones.phasors, is_broad, strict=True
-        )
-    ]
-    drift = 0.0
-    if peaks:
-        left = np.median(np.square(np.abs(local_phasors(found.tones, rest))), axis=1)
-        drift = math.sqrt(left.sum() / np.square(np.abs(found.tones.phasors)).sum())
-    if is_broad.any():
-        _notch(rest, found.tones.frequencies[is_broad], found.radii[is_broad], grid)
-    for axis, direction in enumerate(stripes.DIRECTIONS[::-1] * scan_lines):
-        before = Context(rest.copy(), None, grid.threads)
-        pattern = replace(stripes.measure(before, direction), lines=())
-        if stripe_proof.prove(before, pattern):
-            sigma = stripes.remove(before, pattern, rest)
-            profile = (before.plane - rest).mean(axis=1 - axis)
-            frequency = np.roll([np.argmax(np.abs(np.fft.rfft(profile))[1:]) + 1, 0], axis)
-            peaks.append(_peak(frequency, math.sqrt(2) * sigma * unit, "lines", grid))
-    return Interference(peaks, found.tones, centred - rest, rest, drift)
 
 
 def _notch(plane: Array, centres: Array, radii: Array, frame: Grid) -> None:

@@ -3,16 +3,14 @@
 from ..._windows.means import arithmetic_mean_filter
 from ..context import Context
 from .model import Interference
-
-# How much a tone's amplitude and phase vary over the image, as a share of its amplitude.
-# The more of the picture's variance it is, the less of this is allowed.
-_LARGEST_DRIFT = 0.15
+from .search import STEADY
 
 
 def prove(context: Context, found: Interference) -> bool:
+    """The more of the picture's variance the tones are, the less may they drift."""
     if not len(found.tones) or not context.is_large or not context.is_recorded:
         return False
-    return found.drift < _LARGEST_DRIFT * (1 - share(context, found)) ** 2
+    return found.drift < STEADY * (1 - share(context, found)) ** 2
 
 
 def share(context: Context, found: Interference) -> float:

@@ -4,134 +4,114 @@ Interference stands far above its surroundings, and covers the whole picture wit
 strength. Texture does neither: its peaks are broad, and it ends where the cloth or the wall ends.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ..._common.types import Array
+from ..._common.types import Array, Shape
 from ..._fourier.grid import Grid
-from . import sinusoids
-from .power import DISTANCES, Power
-from .sinusoids import Tones
+from .power import Power
+from .sinusoids import NO_TONES, Tones, local_amplitudes, refine
 
 _SMALLEST_SIDE = 16
-_ROUNDS = 3
-_MOST_TONES, _LIKELIEST = 200, 6
-_CANDIDATE_PROMINENCE = 10
+_MOST_TONES = 200
+# A tone's power over that of the spectrum around it.
 _PROMINENCE = 22
 # In cycles per pixel. Rows of things in the scene repeat more slowly than this.
 _SLOW = 0.04
 _RINGS = np.array([1, 2, 3, 4.5, 6.5, 9, 13, 18, 25, 34])
-# A peak is broad if this much more than the background remains once its sinusoid is gone.
-_BROAD_EXCESS = 6
-_EVENNESS = 0.6
-# Shares of the image's standard deviation. Most photographs hold some faint pattern of their
-# sensor or their compression; it is followed up only beside one that can be seen.
-_VISIBLE, _FAINTEST = 0.02, 0.004
+# As shares of a tone's amplitude: what a typical part of the image must show of it, and by how much
+# the parts of a steady tone may disagree.
+_EVENNESS, STEADY = 0.6, 0.15
+# More peaks than this that are sums of each other make a lattice.
+_FEW = 6
+# A share of the image's standard deviation. Most photographs hold some fainter pattern of their
+# sensor or their compression.
+_VISIBLE = 0.02
 
 
-@dataclass(frozen=True)
-class Found:
-    """``radii`` are those of the notches that the tones still need, or 0."""
-
-    tones: Tones
-    radii: Array
-    residual: Array
-
-
-def search(centred: Array, grid: Grid) -> Found:
-    found, residual = sinusoids.unfitted(np.empty((0, 2))), centred
-    contrast = float(np.sqrt(np.square(centred).mean(dtype=float)))
-    if min(grid.shape) < _SMALLEST_SIDE:
-        return Found(found, np.empty(0), residual)
-    power = Power(centred, grid)
-    for _ in range(_ROUNDS):
-        least = contrast * (_FAINTEST if len(found) else _VISIBLE)
-        candidates = power.candidates((least / 2) ** 2, _CANDIDATE_PROMINENCE)
-        new = sinusoids.unfitted(
-            _apart(candidates, found.frequencies, grid)[: _MOST_TONES - len(found)]
-        )
-        if not len(new):
+def search(centred: Array, grid: Grid) -> tuple[Tones, Array, bool]:
+    """The tones, the plane without them, and whether a visible pattern was left beside them."""
+    found, rest, least = NO_TONES, centred, _VISIBLE * float(centred.std(dtype=float))
+    while len(new := candidates(rest, grid, found, least)):
+        new = new[_is_interference(new, rest, grid)]
+        if not (new.amplitudes >= least).any():
             break
-        new = sinusoids.refine(new, residual)
-        trial = new.taken_from(residual)
-        trial_power = Power(trial, grid)
-        is_real = _is_interference(new, residual, trial_power, contrast, len(found) > 0)
-        if not is_real.any():
-            break
-        found += new[is_real]
-        found = sinusoids.refine(found, trial if is_real.all() else found.taken_from(centred))
-        residual = found.taken_from(centred)
-        power = Power(residual, grid)
+        found = refine(found + new, new.taken_from(rest))
+        rest = found.taken_from(centred)
+    if not len(found):
+        return found, rest, False
+    is_left = _is_the_scenes(found, rest, least, grid)
     # Rows of text or of steps lie along an axis, and may be there beside real interference.
-    slanted = found[np.abs(found.frequencies).min(axis=1) > 1]
-    choices = [(found[np.zeros(len(found), bool)], centred), (found, residual)]
-    if 0 < len(slanted) < len(found):
-        choices.append((slanted, slanted.taken_from(centred)))
-    found, rest = min(choices, key=lambda choice: _roughness(choice[1]) if len(found) else 0)
-    if len(found) and rest is not residual:
-        power = Power(rest, grid)
-    return Found(found, _notch_radii(found, power), rest)
+    is_slanted = np.abs(found.frequencies).min(axis=1) > 1
+    choices = (NO_TONES, found[~is_left & is_slanted], found[~is_left])
+    taken = min(choices, key=lambda tones: _roughness(tones.taken_from(centred)))
+    is_partial = len(taken) > 0 and bool((found.amplitudes[is_left] >= least).any())
+    return taken, taken.taken_from(centred), is_partial
 
 
-def _steps(plane: Array) -> tuple[Array, Array]:
-    """Across and down, from a sample of rows."""
-    stride = 1 + len(plane) // 512 * 2
-    rows, below = plane[:-1:stride], plane[1::stride]
-    return np.diff(rows), below - rows
-
-
-def likeliest_pattern(centred: Array, grid: Grid) -> Array:
-    """The strongest few sinusoids that stand out, without asking whether they are interference."""
+def candidates(plane: Array, grid: Grid, known: Tones = NO_TONES, least: float = 0) -> Tones:
+    """The sinusoids that stand out, apart from the known ones and from each other."""
     if min(grid.shape) < _SMALLEST_SIDE:
-        return np.zeros_like(centred)
-    least = _VISIBLE * float(centred.std(dtype=float))
-    candidates = Power(centred, grid).candidates(least**2, _PROMINENCE)[:_LIKELIEST]
-    if not len(candidates):
-        return np.zeros_like(centred)
-    return np.asarray(
-        centred - sinusoids.refine(sinusoids.unfitted(candidates), centred).taken_from(centred)
-    )
+        return NO_TONES
+    # A tone between bins shows only a part of its power.
+    peaks = Power(plane, grid).peaks((least / 2) ** 2, _PROMINENCE / 2)[: _MOST_TONES - len(known)]
+    is_close = _distances(peaks, np.concatenate([known.frequencies, peaks]), grid.shape) < 1.6
+    peaks = peaks[~np.tril(is_close, len(known) - 1).any(axis=1)]
+    return refine(Tones(peaks, np.zeros(len(peaks), complex)), plane) if len(peaks) else NO_TONES
+
+
+def _distances(these: Array, those: Array, shape: Shape) -> Array:
+    """In bins, from each of these to each of those or to its mirror image."""
+    half = np.divide(shape, 2)
+    gaps = [(these[:, np.newaxis] + sign * those + half) % shape - half for sign in (1, -1)]
+    return np.asarray(np.abs(gaps).max(axis=3).min(axis=0))
+
+
+def _is_the_scenes(found: Tones, rest: Array, least: float, grid: Grid) -> Array:
+    """A lattice or a weave wavers, or has many peaks that are sums of each other.
+
+    Alone it may be the interference, as a halftone screen is. Beside a steady tone it is the scene.
+    """
+    amplitudes, peaks = found.amplitudes, found.frequencies
+    strongest = peaks[np.argsort(-amplitudes)[:_FEW], np.newaxis]
+    sums = np.concatenate([strongest + peaks, strongest - peaks]).reshape(-1, 2)
+    is_sum = _distances(peaks, sums, rest.shape).min(axis=1) < 0.25
+    is_lattice = is_sum & (is_sum.sum() > _FEW)
+    drifts = local_amplitudes(found, rest) / amplitudes
+    steadiest = drifts[~is_lattice & (amplitudes >= least)].min(initial=np.inf)
+    # A faint tone seems to waver only because the scene's own power lies under it.
+    is_faint = (amplitudes < amplitudes.max() / 4) & (_excess(found, Power(rest, grid)) <= 2)
+    wavers = (drifts > max(STEADY, 3 * steadiest)) & ~is_faint
+    return np.asarray((steadiest < STEADY) & (is_lattice | wavers))
 
 
 def _roughness(plane: Array) -> float:
     """Taking interference away makes flat areas flatter. Taking a scene's own pattern away softens
     its edges, but sets the flat areas between them rippling, which the root counts for more."""
-    return sum(float(np.sqrt(np.abs(steps)).mean(dtype=float)) for steps in _steps(plane))
-
-
-def _apart(candidates: Array, known: Array, grid: Grid) -> Array:
-    """Leaves out what lies on a known peak, on an earlier candidate or on their mirror images."""
-    others, shape = np.concatenate([known, candidates]), np.array(grid.shape)
-    is_close = np.zeros((len(candidates), len(others)), bool)
-    for sign in (1, -1):
-        gap = (candidates[:, np.newaxis] - sign * others + shape / 2) % shape - shape / 2
-        is_close |= np.abs(gap).max(axis=2) < 1.6
-    return np.asarray(candidates[~np.tril(is_close, len(known) - 1).any(axis=1)])
+    stride = 1 + len(plane) // 512 * 2
+    rows, below = plane[:-1:stride], plane[1::stride]
+    return sum(float(np.sqrt(np.abs(s)).mean(dtype=float)) for s in (np.diff(rows), below - rows))
 
 
 def _excess(found: Tones, power: Power) -> Array:
-    left = power.patches(found.frequencies)[:, DISTANCES <= 2.5].mean(axis=1)
+    """What remains of each peak once its sinusoid is gone, over the background."""
+    left = power.around(found.frequencies, 0, 2.5).mean(axis=1)
     return np.asarray(left / power.background(found.frequencies))
 
 
-def _is_interference(
-    new: Tones, plane: Array, rest: Power, contrast: float, has_visible: bool
-) -> Array:
-    amplitude = np.abs(new.phasors)
-    prominence = amplitude**2 / rest.background(new.frequencies)
-    evenness = np.median(np.abs(sinusoids.local_phasors(new, plane)), axis=1) / (amplitude + 1e-300)
-    speed = np.hypot(*(new.frequencies / plane.shape).T)
-    needed = _PROMINENCE * np.where(speed < _SLOW, 2, 1)
-    # Strong interference has harmonics that are as broad as texture's, but fine and even.
-    is_harmonic = has_visible & (speed > 2 * _SLOW) & (np.abs(evenness - 1) < 0.2)
-    needed = needed * np.where(is_harmonic, 1, np.clip(_excess(new, rest), 1, 10))
-    is_real: Array = (prominence >= needed) & (evenness >= _EVENNESS)
-    return is_real & (has_visible or bool((amplitude[is_real] >= _VISIBLE * contrast).any()))
+def _is_interference(new: Tones, plane: Array, grid: Grid) -> Array:
+    """More is asked of a peak that its sinusoid does not explain, as it may be texture."""
+    rest = Power(new.taken_from(plane), grid)
+    needed = _PROMINENCE * np.clip(_excess(new, rest), 1, 10) * rest.background(new.frequencies)
+    needed[np.hypot(*(new.frequencies / plane.shape).T) < _SLOW] *= 2
+    is_even = local_amplitudes(new, plane) >= _EVENNESS * new.amplitudes
+    return np.asarray(is_even & (new.amplitudes**2 >= needed))
 
 
-def _notch_radii(found: Tones, power: Power) -> Array:
+def notch_radii(found: Tones, rest: Array, grid: Grid) -> Array:
     """Out to where what remains of a broad peak sinks into the background."""
+    if not len(found):
+        return np.empty(0)
+    power = Power(rest, grid)
     angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
     u, v = found.frequencies.T[:, :, np.newaxis, np.newaxis]
     rings = power.at(u + np.outer(_RINGS, np.cos(angles)), v + np.outer(_RINGS, np.sin(angles)))
@@ -140,7 +120,5 @@ def _notch_radii(found: Tones, power: Power) -> Array:
     is_allowed = np.maximum(np.hypot(u, v)[:, 0] / 3, _RINGS[2]) >= _RINGS
     floor = np.where(is_allowed, levels, np.inf).min(axis=1, keepdims=True)
     outermost = np.cumprod((levels > 2 * floor) & is_allowed, axis=1).sum(axis=1)
-    is_broad = rings[:, :2].mean(axis=(1, 2)) > _BROAD_EXCESS * floor[:, 0] / np.log(2)
-    # A ridge through the peak belongs to the scene.
-    is_broad &= _excess(found, power) > 1.8
-    return np.where(is_broad, _RINGS[outermost], 0.0)
+    # A ridge through the peak belongs to the scene, and is no excess.
+    return np.where((outermost > 0) & (_excess(found, power) > 2), _RINGS[outermost], 0.0)

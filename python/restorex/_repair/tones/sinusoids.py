@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._common.types import Array, Shape
+from ..._common.types import Array
 from ..._fourier.taper import taper
 
 # Enough to keep tones from leaking into each other; more would waste pixels.
@@ -29,10 +29,12 @@ class Tones:
         return Tones(self.frequencies[which], self.phasors[which])
 
     def __add__(self, other: "Tones") -> "Tones":
-        return Tones(
-            np.concatenate([self.frequencies, other.frequencies]),
-            np.concatenate([self.phasors, other.phasors]),
-        )
+        frequencies = np.concatenate([self.frequencies, other.frequencies])
+        return Tones(frequencies, np.concatenate([self.phasors, other.phasors]))
+
+    @property
+    def amplitudes(self) -> Array:
+        return np.abs(self.phasors)
 
     def taken_from(self, plane: Array) -> Array:
         down, across = (_waves(n, self.frequencies[:, axis]) for axis, n in enumerate(plane.shape))
@@ -41,30 +43,27 @@ class Tones:
         return np.asarray(pattern)
 
 
-def unfitted(frequencies: Array) -> Tones:
-    return Tones(frequencies.astype(float).reshape(-1, 2), np.zeros(len(frequencies), complex))
+NO_TONES = Tones(np.empty((0, 2)), np.empty(0, complex))
 
 
 def refine(tones: Tones, residual: Array) -> Tones:
     """One round of improvements. ``residual`` is the image less these tones."""
-    shape: Shape = (residual.shape[0], residual.shape[1])
+    shape = residual.shape
     windows = [taper(n, _TAPERED_SHARE)[:, np.newaxis] for n in shape]
     windows = [window / window.sum() for window in windows]
     before = [_waves(n, tones.frequencies[:, axis]) for axis, n in enumerate(shape)]
     frequencies, waves = tones.frequencies.copy(), list(before)
     for axis, plane in enumerate((residual, residual.T)):
         probe = windows[1 - axis] * waves[1 - axis].conj()
-        signal = (plane @ _as_real(probe, plane)).astype(float).view(complex)
+        signal = _projected(plane, probe)
         signal += before[axis] * (tones.phasors / 2 * (before[1 - axis] * probe).sum(axis=0))
         signal *= windows[axis]
         frequencies[:, axis] = _climb(signal, frequencies[:, axis])
         waves[axis] = _waves(shape[axis], frequencies[:, axis])
     phasors = 2 * (signal * waves[1].conj()).sum(axis=0)
     # Near Nyquist a tone overlaps its own mirror image, and would be counted twice.
-    overlap = np.abs(
-        (windows[0] * waves[0] ** 2).sum(axis=0) * (windows[1] * waves[1] ** 2).sum(axis=0)
-    )
-    return Tones(frequencies, tones.phasors + (phasors - tones.phasors) / (1 + overlap))
+    down, across = ((w * wave**2).sum(axis=0) for w, wave in zip(windows, waves, strict=True))
+    return Tones(frequencies, tones.phasors + (phasors - tones.phasors) / (1 + abs(down * across)))
 
 
 def _angles(length: int) -> Array:
@@ -77,6 +76,10 @@ def _waves(length: int, frequencies: Array) -> Array:
 
 def _as_real(columns: Array, like: Array) -> Array:
     return np.ascontiguousarray(columns).view(float).astype(like.dtype)
+
+
+def _projected(plane: Array, columns: Array) -> Array:
+    return np.asarray(plane @ _as_real(columns, plane), float).view(complex)
 
 
 def _climb(signals: Array, frequencies: Array) -> Array:
@@ -92,19 +95,18 @@ def _climb(signals: Array, frequencies: Array) -> Array:
     return frequencies
 
 
-def local_phasors(tones: Tones, plane: Array) -> Array:
-    """Each tone's phasor in 4 x 4 parts of the image, as (tones, 16)."""
+def local_amplitudes(tones: Tones, plane: Array) -> Array:
+    """Each tone's amplitude in a typical one of 4 x 4 parts of the plane.
+
+    In a plane without the tones, that is how far the parts disagree with the whole.
+    """
     probes = []
     for axis, length in enumerate(plane.shape):
-        offsets = (
-            (np.arange(length)[:, np.newaxis] + 0.5) * _PARTS / length - np.arange(_PARTS) - 0.5
-        )
+        offsets = _angles(length) * _PARTS / (2 * np.pi) - np.arange(_PARTS) + (_PARTS - 1) / 2
         windows = np.cos(np.pi / 2 * np.clip(offsets / 0.7, -1, 1)) ** 2
         windows *= taper(length, 0.1)[:, np.newaxis]
         waves = _waves(length, tones.frequencies[:, axis]).conj()
         probes.append(waves[..., np.newaxis] * (windows / windows.sum(axis=0))[:, np.newaxis])
-    across = (
-        (plane @ _as_real(probes[1].reshape(plane.shape[1], -1), plane)).astype(float).view(complex)
-    )
+    across = _projected(plane, probes[1].reshape(plane.shape[1], -1))
     parts = probes[0].transpose(1, 2, 0) @ across.reshape(len(plane), -1, _PARTS).swapaxes(0, 1)
-    return np.asarray(2 * parts.reshape(len(tones), -1))
+    return np.asarray(2 * np.median(np.abs(parts), axis=(1, 2)))
