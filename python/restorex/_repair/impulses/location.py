@@ -54,7 +54,8 @@ class _Level:
             if unlikely < self.density + self.spared:
                 shares = self._shares(self.is_hit, (side, side))
                 # A window that sticks out counts pixels twice, so chance goes further there.
-                inside = self._shares(np.ones_like(self.is_hit), (side, side), "constant")
+                lines = (np.ones((1, length), bool) for length in shares.shape)
+                inside = np.outer(*(self._shares(line, (1, side), "constant") for line in lines))
                 least = self.density + (unlikely - self.density) / np.sqrt(inside)
                 # A large window must be half full, or it would spare the noise beside an area.
                 is_real |= shares > (least if side <= 5 else np.maximum(least, at_edge))
@@ -87,11 +88,12 @@ class _Level:
         return maximum_filter(mask.view(np.uint8), size, threads=self.threads).view(bool)
 
     def _shares(self, mask: Array, size: Shape, mode: Mode = "mirror") -> Array:
-        return arithmetic_mean_filter(mask, size, mode=mode, dtype=np.float32, threads=self.threads)
+        ones = mask.view(np.uint8)
+        return arithmetic_mean_filter(ones, size, mode=mode, dtype=np.float32, threads=self.threads)
 
     def _unlikely_share(self, pixels: int) -> float:
         """Of a window around a hit; noise exceeds it at less than the false-alarm rate."""
         counts, odds = np.arange(1, pixels), self.density / (1 - self.density)
         none = (pixels - 1) * np.log1p(-self.density)
         chances = np.exp(none + np.cumsum(np.log(odds * (pixels - counts) / counts)))
-        return (np.count_nonzero(np.cumsum(chances[::-1]) > _FALSE_ALARM) + 1.5) / pixels
+        return float(np.count_nonzero(np.cumsum(chances[::-1]) > _FALSE_ALARM) + 1.5) / pixels
