@@ -15,7 +15,7 @@ _LEAST_CLIPPED = 0.01
 # As a share of the strongest tone. The harmonics of clipping are weaker.
 _FUNDAMENTAL = 0.35
 # The tones are refitted until they change by less than this share of themselves.
-_SETTLED, _MOST_ROUNDS = 0.001, 30
+_SETTLED, _MOST_ROUNDS = 0.005, 30
 
 
 def unclipped(centred: Array, is_missing: Array, tones: Tones, threads: int) -> Array | None:

@@ -13,6 +13,8 @@ from .sinusoids import NO_TONES, Tones, local_amplitudes, refine
 
 _SMALLEST_SIDE = 16
 _MOST_TONES = 200
+# Strong tones hide weak ones from the first look. A third would only unpick a lattice.
+_ROUNDS = 2
 # A tone's power over that of the spectrum around it.
 _PROMINENCE = 22
 # In cycles per pixel. Rows of things in the scene repeat more slowly than this.
@@ -31,7 +33,9 @@ _VISIBLE = 0.02
 def search(centred: Array, grid: Grid) -> tuple[Tones, Array, bool]:
     """The tones, the plane without them, and whether a visible pattern was left beside them."""
     found, rest, least = NO_TONES, centred, _VISIBLE * float(centred.std(dtype=float))
-    while len(new := candidates(rest, grid, found, least)):
+    for _ in range(_ROUNDS):
+        if not len(new := candidates(rest, grid, found, least)):
+            break
         new = new[_is_interference(new, rest, grid)]
         if not (new.amplitudes >= least).any():
             break
@@ -75,8 +79,9 @@ def _is_the_scenes(found: Tones, rest: Array, least: float, grid: Grid) -> Array
     strongest = peaks[np.argsort(-amplitudes)[:_FEW], np.newaxis]
     sums = np.concatenate([strongest + peaks, strongest - peaks]).reshape(-1, 2)
     is_sum = _distances(peaks, sums, rest.shape).min(axis=1) < 0.25
-    is_lattice = is_sum & (is_sum.sum() > _FEW)
     drifts = local_amplitudes(found, rest) / amplitudes
+    # A few sums may be a tone's harmonics, but those are not far less steady than another tone.
+    is_lattice = is_sum & ((is_sum.sum() > _FEW) | (drifts > 10 * drifts[~is_sum].min(initial=1)))
     steadiest = drifts[~is_lattice & (amplitudes >= least)].min(initial=np.inf)
     # A faint tone seems to waver only because the scene's own power lies under it.
     is_faint = (amplitudes < amplitudes.max() / 4) & (_excess(found, Power(rest, grid)) <= 2)
