@@ -36,9 +36,7 @@ class Curve:
         if len(self.levels) < 2:
             return self
         beyond = 2 * self.levels[-1] - self.levels[0]
-        return Curve(
-            np.append(self.levels, beyond), np.append(self.variances, self.variances[-1]), None
-        )
+        return Curve(np.append(self.levels, beyond), np.pad(self.variances, (0, 1), "edge"), None)
 
 
 def constant(variance: float) -> Curve:
@@ -49,8 +47,7 @@ def fit_curve(levels: Array, variances: Array) -> Curve:
     usual = float(np.quantile(variances, CALM_BINS))
     if len(levels) < 4 or variances.max() == 0 or levels[0] == levels[-1]:
         return constant(usual)
-    line = _fit_line(levels, variances)
-    if line is not None:
+    if line := _fit_line(levels, variances):
         return line
     if _explains(np.full_like(variances, usual), variances):
         return constant(float(np.median(variances[variances <= usual * _FREE_RANGE[1]])))
@@ -83,12 +80,9 @@ def _fit_line(levels: Array, variances: Array) -> Curve | None:
     if not len(first):
         return None
     slopes = (variances[second] - variances[first]) / (x[second] - x[first])
-    misfits = _misfits(
-        variances[first, np.newaxis] + slopes[:, np.newaxis] * (x - x[first, np.newaxis]), variances
-    )
-    losses = np.log1p(
-        np.square(misfits / np.where(misfits > 0, _TOLERANCE_BELOW, _TOLERANCE_ABOVE))
-    )
+    lines = variances[first, np.newaxis] + slopes[:, np.newaxis] * (x - x[first, np.newaxis])
+    misfits = _misfits(lines, variances)
+    losses = np.log1p((misfits / np.where(misfits > 0, _TOLERANCE_BELOW, _TOLERANCE_ABOVE)) ** 2)
     is_near = np.abs(misfits[losses.sum(axis=1).argmin()]) < 2 * _TOLERANCE_ABOVE
     if is_near.mean() < _EXPLAINED or np.ptp(x[is_near]) == 0:
         return None

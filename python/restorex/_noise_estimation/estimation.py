@@ -114,13 +114,8 @@ def _profile(found: Sample) -> tuple[NoiseProfile, list[Measurement]]:
             )
     variances, *tables = zip(*(rows[channel] for channel in sorted(rows)), strict=True)
     noisy = [m for m in measurements if m.curve.variances.any() or m.confidence < 1] or measurements
-    return NoiseProfile(
-        unit * math.sqrt(np.mean(variances)),
-        *_common_line(noisy, unit),
-        max(measured.confidence for measured in noisy),
-        _mixed(groups),
-        *tables,
-    ), noisy
+    sigma, belief = unit * math.sqrt(np.mean(variances)), max(m.confidence for m in noisy)
+    return NoiseProfile(sigma, *_common_line(noisy, unit), belief, _mixed(groups), *tables), noisy
 
 
 def _common_line(noisy: list[Measurement], unit: float) -> tuple[float | None, float | None]:

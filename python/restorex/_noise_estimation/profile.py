@@ -71,15 +71,10 @@ class NoiseProfile:
         doubt = "" if self.confidence > 0.5 else "; there may be more, but it looks like texture"
         lines = [f"noise:           sigma {self.sigma:.3g}{doubt}"]
         if self.sigma > 0:
-            lines += [
-                f"by brightness:   {self._by_brightness()}",
-                f"by frequency:    {self._by_frequency()}",
-            ]
+            lines.append(f"by brightness:   {self._by_brightness()}")
+            lines.append(f"by frequency:    {self._by_frequency()}")
         if self.sigma > 0 and len(self.sigmas) > 1:
-            listed = (
-                f"{name} {np.mean(channel_sigmas):.3g}"
-                for name, channel_sigmas in zip(channel_names(self), self.sigmas, strict=True)
-            )
+            listed = map("{} {:.3g}".format, channel_names(self), map(np.mean, self.sigmas))
             lines.append(f"by channel:      {', '.join(listed)}")
         return "\n".join(lines)
 

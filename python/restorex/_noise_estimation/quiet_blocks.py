@@ -60,14 +60,9 @@ def quiet_spectra(blocks: Blocks, most_bins: int, share: float = _QUIET_SHARE) -
     places = np.linspace(0, len(blocks) - 1, size * count).astype(int).reshape(count, size)
     members = np.argsort(level, kind="stable")[places]
     halves = [_measure_half(power, level, members, half, share) for half in (_IS_ODD, ~_IS_ODD)]
-    levels, sums, quietest, middling = (
-        first + second for first, second in zip(*halves, strict=True)
-    )
-    return QuietSpectra(
-        levels / 2,
-        sums / np.bincount(_RING_OF)[:RINGS],
-        np.sqrt((middling + 1e-6) / (quietest + 1e-6)),
-    )
+    levels, sums, quietest, middling = map(np.add, *halves)
+    spreads = np.sqrt((middling + 1e-6) / (quietest + 1e-6))
+    return QuietSpectra(levels / 2, sums / np.bincount(_RING_OF)[:RINGS], spreads)
 
 
 def _measure_half(

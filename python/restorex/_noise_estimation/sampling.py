@@ -159,7 +159,5 @@ def _halved(tiles: Array) -> Array:
     total: Array = parts[0] + parts[1] + parts[2] + parts[3]
     if np.isnan(total).any():  # Scattered holes would soon spoil every block.
         counts = np.count_nonzero(~np.isnan(parts), axis=0)
-        total = np.where(
-            counts >= 3, np.nansum(parts, axis=0) * (4 / np.maximum(counts, 1)), np.nan
-        )
+        total = np.nansum(parts, axis=0) * (4 / np.where(counts >= 3, counts, np.nan))
     return total

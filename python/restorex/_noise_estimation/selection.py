@@ -62,8 +62,7 @@ def channel_groups(blocks: Blocks) -> list[list[int]]:
         products = np.einsum("ibk,jbk->ij", detail, detail)
         sizes = np.sqrt(products.diagonal())
         is_linked = np.abs(products) > _LEAST_CORRELATION * np.outer(sizes, sizes)
-        is_linked &= np.maximum.outer(noise, noise) <= _LARGEST_NOISE_RATIO * np.minimum.outer(
-            noise, noise
-        )
+        is_not_cleaner = np.less_equal.outer(noise, _LARGEST_NOISE_RATIO * noise)
+        is_linked &= is_not_cleaner & is_not_cleaner.T
         mixed = np.flatnonzero(is_linked[is_linked.sum(axis=1).argmax()]).tolist()
     return [[channel] for channel in range(count) if channel not in mixed] + [mixed] * bool(mixed)

@@ -20,10 +20,10 @@ from .white import FLATTEST_SHARE, noise_floor
 _BRIGHTNESS_BINS = 10
 # White noise has no more than this times its finest power at a quarter cycle per pixel.
 _WHITE_TILT = 1.65
-# A bin whose tilt or spread is this many times the calm bins' holds the scene.
-UNLIKE = 2
 # Nor has it this many times more power along one axis than along the other.
 _ANISOTROPY = 1.4
+# A bin whose tilt or spread is this many times the calm bins' holds the scene.
+UNLIKE = 2
 # In logs of power. A weave or a lattice rises further above a smooth spectrum than noise does.
 _HIGHEST_PEAK = 1.8
 # The weights, beside that of the spread, of the spectrum's rise and of the range over brightness.
@@ -120,12 +120,8 @@ def _along_scan_lines(white: Measurement, blocks: Blocks) -> Measurement:
     rise = max(across, down) / np.median(power[:, 4:, 4:].mean(axis=(1, 2)))
     spectrum = np.linspace(1, rise, 2).repeat((2, RINGS - 2))
     share = spectrum @ RING_SHARES
-    return replace(
-        white,
-        shares=white.shares * share,
-        spectra=np.tile(spectrum / share, (len(white.shares), 1)),
-        tilt=white.tilt / rise,
-    )
+    spectra = np.tile(spectrum / share, (len(white.shares), 1))
+    return replace(white, shares=white.shares * share, spectra=spectra, tilt=white.tilt / rise)
 
 
 def _irregularity(blocks: Blocks) -> tuple[float, float]:
@@ -180,6 +176,5 @@ def _correlated(found: Measurement, spectra: list[QuietSpectra]) -> Measurement:
             rings[ring] = min(rings[ring], _LEVEL_RISE * rings[ring - 1])
     powers = np.square(amplitudes)
     shares = powers[:, :RINGS] @ RING_SHARES
-    return replace(
-        found, curve=curve, shares=shares, spectra=powers / np.maximum(shares, 1e-30)[:, np.newaxis]
-    )
+    powers /= np.maximum(shares, 1e-30)[:, np.newaxis]
+    return replace(found, curve=curve, shares=shares, spectra=powers)

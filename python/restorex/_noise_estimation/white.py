@@ -100,9 +100,7 @@ def array_sigma(array: Array) -> float:
     """For a signal, a plane, or a volume, whose slices across its longest axes are read."""
     if array.size == 0:
         return 0.0
-    return plane_sigma(
-        array[np.newaxis].transpose([0, *(1 + np.argsort(array.shape, kind="stable")).tolist()])
-    )
+    return plane_sigma(array.transpose(np.argsort(array.shape, kind="stable").tolist())[np.newaxis])
 
 
 def plane_sigma(plane: Array, nodata: float | None = None) -> float:

@@ -117,22 +117,14 @@ class Context:
         known = sample[~np.isnan(sample)]
         return float(np.clip(known, *np.quantile(known, (0.01, 0.99))).std()) if known.size else 0.0
 
-    @property
-    def nan_policy(self) -> NanPolicy:
-        return "omit" if self.has_gaps else "propagate"
-
     @cached_property
     def background(self) -> Array:
         """A median, which keeps edges and slopes and drops whatever is small."""
-        size = [min(BACKGROUND_SIDE, length) for length in self.plane.shape]
-        if min(size) == 1:  # A signal's window holds as many samples as a good share of a plane's.
-            size = [
-                min(side**2 // 4 | 1, length)
-                for side, length in zip(size, self.plane.shape, strict=True)
-            ]
-        return median_filter(
-            self.values, size, mode="mirror", nan_policy=self.nan_policy, threads=self.threads
-        )
+        # A signal's window holds as many samples as a good share of a plane's.
+        side = BACKGROUND_SIDE**2 // 4 | 1 if 1 in self.plane.shape else BACKGROUND_SIDE
+        size = [min(side, length) for length in self.plane.shape]
+        nan: NanPolicy = "omit" if self.has_gaps else "propagate"
+        return median_filter(self.values, size, mode="mirror", nan_policy=nan, threads=self.threads)
 
     @cached_property
     def is_recorded(self) -> bool:
@@ -160,9 +152,8 @@ class Context:
         sizes /= np.where(counts > 0, counts, np.nan)
         window = [1 if n == 1 else _NOISE_SIDE ** (1 + (1 in shape)) for n in shape]
         sizes = median_filter(sizes, window, nan_policy="omit", threads=self.threads)
-        sizes[
-            arithmetic_mean_filter(counts > 0, window, dtype="f4", threads=self.threads) < 0.15
-        ] = 0
+        known_share = arithmetic_mean_filter(counts > 0, window, dtype="f4", threads=self.threads)
+        sizes[known_share < 0.15] = 0
         return np.asarray(np.fmax(sizes * _SIGMA_PER_DISTANCE, 0.8 * self.step), np.float32)
 
     def noise_at(self, rows: Array, cols: Array) -> Array:
@@ -210,8 +201,5 @@ def middle_window(shape: tuple[int, ...], side: int = 512) -> tuple[slice, ...]:
 
 def window_around(centre: list[int], shape: tuple[int, ...], side: int) -> tuple[slice, ...]:
     """It is moved to lie within the shape."""
-    starts = (
-        max(min(middle - side // 2, length - side), 0)
-        for middle, length in zip(centre, shape, strict=True)
-    )
+    starts = np.minimum(np.subtract(centre, side // 2), np.subtract(shape, side)).clip(0).tolist()
     return tuple(slice(start, start + side) for start in starts)

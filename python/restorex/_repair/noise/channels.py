@@ -46,18 +46,10 @@ def summary_of_map(
     sigmas: Array, images: Array, factors: NoiseProfile, nodata: float | None
 ) -> NoiseProfile:
     """White noise of each channel's mean variance."""
-    levels = [
-        math.hypot(*used) / math.sqrt(len(used) or 1)
-        for used in sampled_sigmas(sigmas, images, nodata)
-    ]
-    mixed = pooled([levels[channel] for channel in factors.mixed])
-    return white_profile(
-        [
-            factor * (mixed if channel in factors.mixed else levels[channel])
-            for channel, (factor,) in enumerate(factors.sigmas)
-        ],
-        factors.mixed,
-    )
+    samples = sampled_sigmas(sigmas, images, nodata)
+    levels = np.array([math.hypot(*used) / math.sqrt(len(used) or 1) for used in samples])
+    levels[list(factors.mixed)] = pooled([levels[channel] for channel in factors.mixed])
+    return white_profile((levels * np.ravel(factors.sigmas)).tolist(), factors.mixed)
 
 
 def groups_of(profile: NoiseProfile, channel_count: int) -> list[list[int]]:

@@ -22,7 +22,7 @@ from ..._common.outputs import apart_from, checked_result_type
 from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
-from ..._noise_estimation.estimation import estimate_noise
+from ..._noise_estimation.estimation import measure_noise
 from ..._noise_estimation.profile import NoiseProfile
 from .channels import profile_for_map, profile_for_sigma, summary_of_map
 from .light import lost_light
@@ -148,7 +148,8 @@ def denoise(
     True
     """
     array = real_or_lazy(image)
-    layout = _layout(array.shape, channel_axis, axes)
+    kind = StackLayout if np.asarray(axes, object).size == 3 else Layout
+    layout = kind(array.shape, channel_axis, axes)
     require_pixels(array)
     strength = checks.number("strength", strength, 0, 100)
     is_best = checks.choice("quality", quality, ("fast", "best")) == "best"
@@ -158,9 +159,7 @@ def denoise(
     result_type = checked_result_type(array, array.shape, dtype, out, array.dtype)
     maps = []
     if noise is None:
-        profile = estimate_noise(
-            array, nodata=nodata, channel_axis=channel_axis, axes=layout.axes[-2:]
-        )
+        profile = measure_noise(layout.images(array), nodata)[0]
     elif shape_of(noise):
         maps.append(apart_from(sigma_map("noise", noise, array), out))
         profile = profile_for_map(layout.images(maps[0]), layout.images(array), nodata)
@@ -196,12 +195,6 @@ def _given_profile(
             )
         return noise
     return profile_for_sigma(checks.number("noise", noise, 0), images, nodata)
-
-
-def _layout(shape: tuple[int, ...], channel_axis: int | None, axes: Axes) -> Layout:
-    return (StackLayout if np.asarray(axes, object).size == 3 else Layout)(
-        shape, channel_axis, axes
-    )
 
 
 def _run(

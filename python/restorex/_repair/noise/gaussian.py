@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, Unpack, overload
 
 import numpy as np
@@ -138,14 +139,12 @@ def remove_gaussian_noise(
         for top in range(0, call.shape[0], height):
             start, stop = max(top - _REACH, 0), min(top + height, call.shape[0])
             band = _denoise(channels[:, start : stop + _REACH], noise, call)
-            targets[index][:, top:stop] = dtypes.cast(
-                band[:, top - start : stop - start], result.dtype
-            )
+            inner = band[:, top - start : stop - start]
+            targets[index][:, top:stop] = dtypes.cast(inner, result.dtype)
             call.progress((done + stop / call.shape[0]) / used.size)
     put_nodata_back(result, original, nodata)
-    return (
-        (result, GaussianNoiseInfo(used if used.ndim else used.item())) if return_info else result
-    )
+    info = GaussianNoiseInfo(used if used.ndim else used.item())
+    return (result, info) if return_info else result
 
 
 def _sigma_of_a_channel(noise: NoiseProfile) -> float:
@@ -159,10 +158,7 @@ def _without_gaps(channels: Array, nodata: float, call: PlaneCall) -> Array:
     absent = is_nodata(channels, nodata)
     if not absent.any():
         return channels
-    filled = np.empty(channels.shape, call.real)
-    for plane, is_absent, out in zip(channels, absent, filled, strict=True):
-        out[...] = bridged(plane, is_absent, call.threads)
-    return filled
+    return np.array(list(map(partial(bridged, threads=call.threads), channels, absent)), call.real)
 
 
 def _denoise(channels: Array, noise: NoiseProfile, call: PlaneCall) -> Array:

@@ -1,5 +1,7 @@
 """Denoising should only move light about, but rounding a few counts a pixel loses much of it."""
 
+import numpy as np
+
 from ..._common.nodata import is_nodata
 from ..._common.types import Array
 
@@ -24,7 +26,5 @@ def lost_light(image: Array, result: Array, nodata: float | None) -> float:
     if result.dtype.kind == "f" or not is_dim(image, nodata):
         return 0.0
     is_known, light = _light(image, nodata)
-    change = abs(
-        float(result.mean(dtype=float, where=is_known) - image.mean(dtype=float, where=is_known))
-    )
+    change = abs(float(np.subtract(result, image, dtype=float).mean(where=is_known)))
     return change / light if change > _LARGEST_CHANGE * light else 0.0

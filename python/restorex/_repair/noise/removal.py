@@ -94,17 +94,11 @@ class Removal:
         out = target if is_direct else np.empty_like(source[wanted], dtypes.FLOAT64)
         with np.errstate(over="ignore"):
             scaled = source if unit == 1 else np.divide(source, unit, dtype=float)
-        _core.denoise(
-            list(np.moveaxis(scaled, 1, -1)),
-            [np.moveaxis(dtypes.to_kernel_type(plane), 0, -1) for stack in maps for plane in stack],
-            list(np.moveaxis(out, 1, -1)),
-            first,
-            [self._noise_of(group, place, unit) for place in range(len(group))],
-            self.is_best,
-            self.strength,
-            self.threads,
-            progress,
-        )
+        inputs, outputs = (list(np.moveaxis(stack, 1, -1)) for stack in (scaled, out))
+        sigmas = [np.moveaxis(dtypes.to_kernel_type(one), 0, -1) for stack in maps for one in stack]
+        noise = [self._noise_of(group, place, unit) for place in range(len(group))]
+        settings = self.is_best, self.strength, self.threads
+        _core.denoise(inputs, sigmas, outputs, first, noise, *settings, progress)
         if unit != 1:
             with np.errstate(over="ignore"):
                 out *= unit
@@ -128,8 +122,5 @@ class Removal:
             ring = min(LEVEL_RINGS[place > 0], len(spectrum) - 1)
             spectrum[:ring] = np.maximum(spectrum[:ring], spectrum[ring])
             variances *= _CORRELATED_FACTORS[place > 0] * (spectrum[:RINGS] @ RING_SHARES)
-        return (
-            variances.tolist(),
-            np.divide(self.profile.levels[entry], unit).tolist(),
-            spectrum.tolist(),
-        )
+        levels = np.divide(self.profile.levels[entry], unit)
+        return variances.tolist(), levels.tolist(), spectrum.tolist()

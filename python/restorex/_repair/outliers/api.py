@@ -1,28 +1,27 @@
 """Removal of hot pixels, dead pixels, cosmic rays and impulses of any value."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias, Unpack, overload
+from itertools import repeat
+from typing import Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ... import _core
 from ..._common import checks, dtypes
 from ..._common.arrays import real_or_lazy
 from ..._common.float_errors import usual_float_errors
 from ..._common.lazy import is_lazy
 from ..._common.lazy.arguments import SigmaMap
 from ..._common.lazy.planes import Result, over_planes, refuse_immediate
-from ..._common.nodata import checked_nodata, is_nodata
-from ..._common.plane_call import usual_float
+from ..._common.nodata import checked_nodata
 from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress, Shape, Size
 from ..._common.warn import warn
-from ..._common.window_call import WindowCall
 from ..._common.window_shape import window_size
+from ..._windows.thresholded_median import thresholded_median
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
-from .model import SIGNIFICANCE, Outliers, Which, measure_channels, remove
+from .model import SIGNIFICANCE, Outliers, Search, Which, measure_channels, remove
 from .proof import LEAST_POINTS, TOO_SHARP, are_likely
 
 Threshold: TypeAlias = float | Literal["auto"]
@@ -150,65 +149,28 @@ def remove_outliers(
     checked_nodata(nodata, float)
     array, report = real_or_lazy(image), checks.callback("progress", progress)
     significance = checks.positive("significance", significance)
-    if isinstance(fwhm, str):
-        checks.choice("fwhm", fwhm, ("auto",))
-    width = None if isinstance(fwhm, str) else checks.positive("fwhm", fwhm)
+    is_measured = isinstance(fwhm, str) and checks.choice("fwhm", fwhm, ("auto",))
+    search = Search(None if is_measured else checks.positive("fwhm", fwhm), significance, which)
     if isinstance(threshold, str):
         checks.choice("threshold", threshold, ("auto",))
         sigmas = None if sigma is None else sigma_map("sigma", sigma, array)
-        is_signal = (
-            channel_axis is None and np.size(range(array.ndim) if axes is None else axes) == 1
-        )
-        if is_signal:
-            along = (
-                0
-                if axes is None
-                else checks.integer("axes", np.ravel(axes)[0], -array.ndim, array.ndim - 1)
-            )
-            array, axes = array[np.newaxis], (0, along % array.ndim + 1)
-            sigmas = None if sigmas is None else sigmas[np.newaxis]
-        window = (
-            (1, checks.sides("size", np.ravel(size)[-1])[1]) if is_signal else window_size(size)
-        )
-        found = _remove_outliers(
-            array,
-            window,
-            width,
-            significance,
-            sigmas,
-            which,
-            nodata,
-            channel_axis,
-            axes,
-            dtype,
-            threads,
-            return_info,
-            progress,
-        )
-        if not is_signal:
-            return found
-        return (found[0][0], replace(found[1], mask=found[1].mask[0])) if return_info else found[0]
+        spanned = range(array.ndim) if axes is None else axes
+        rest = dtype, threads, return_info, progress
+        if channel_axis is not None or np.size(spanned) != 1:
+            sides = window_size(size)
+            return _remove_outliers(array, sides, search, sigmas, nodata, channel_axis, axes, *rest)
+        # A signal is a plane of one row.
+        along = checks.integer("axes", np.ravel(spanned)[0], -array.ndim, array.ndim - 1)
+        window, axes = (1, checks.sides("size", np.ravel(size)[-1])[1]), (0, along % array.ndim + 1)
+        sigmas = None if sigmas is None else sigmas[np.newaxis]
+        row = _remove_outliers(array[np.newaxis], window, search, sigmas, nodata, None, axes, *rest)
+        return (row[0][0], replace(row[1], mask=row[1].mask[0])) if return_info else row[0]
     if sigma is not None:
-        raise ValueError(
-            "give sigma or a numeric threshold, not both: a threshold ignores the noise"
-        )
+        raise ValueError("give sigma or a numeric threshold, not both: a threshold ignores noise")
     if is_lazy(array):
         refuse_immediate(return_info, progress)
     limits = checks.number("threshold", threshold, 0), which != "dark", which != "bright"
-    absent = None if nodata is None else _absent(array, nodata)
-    source = array
-    if absent is not None:
-        source = np.where(absent, np.nan, array.astype(usual_float(array.dtype)))
-    may_hold_nan = source.dtype.kind == "f" and (is_lazy(source) or np.isnan(source.min(initial=0)))
-    policy = "omit" if may_hold_nan else "propagate"
-    call = WindowCall(
-        source, size, None, 0, policy, "reflect", 0, channel_axis, axes, None, threads
-    )
-    result = call.pick(_core.outliers, *limits)
-    if absent is not None:
-        result = np.where(
-            absent | (result == source), array, np.where(absent, 0, result).astype(array.dtype)
-        )
+    result = thresholded_median(array, size, limits, nodata, channel_axis, axes, threads)
     report(1.0)
     info = OutlierInfo((result != array) & ~np.isnan(array)) if return_info else None
     if dtype is not None:
@@ -216,21 +178,12 @@ def remove_outliers(
     return result if info is None else (result, info)
 
 
-def _absent(array: Any, nodata: float) -> Array:
-    if isinstance(array, np.ndarray):
-        return is_nodata(array, nodata)
-    marks: Array = array.map_blocks(is_nodata, nodata, dtype=bool)
-    return marks
-
-
 @over_planes(Result.IMAGE_TYPE, sigma=SigmaMap())
 def _remove_outliers(
     image: ArrayLike,
     size: Shape,
-    fwhm: float | None,
-    significance: float,
+    search: Search,
     sigma: Array | None,
-    which: Which,
     nodata: float | None,
     channel_axis: int | None = None,
     axes: Axes = None,
@@ -248,14 +201,11 @@ def _remove_outliers(
     widths, is_doubtful, left = [], False, 0.0
     places = list(np.ndindex(sources.shape[:-3]))
     for done, place in enumerate(places, 1):
-        contexts = [
-            Context(
-                plane, call.nodata, call.threads, sigma=None if sigma is None else sigma[place][i]
-            )
-            for i, plane in enumerate(sources[place])
-        ]
-        by_channel = measure_channels(contexts, fwhm=fwhm, significance=significance, which=which)
-        for channel, (context, found) in enumerate(zip(contexts, by_channel, strict=True)):
+        maps = repeat(None) if sigma is None else sigma[place]
+        planes = zip(sources[place], maps, strict=False)
+        contexts = [Context(plane, call.nodata, call.threads, sigma=of) for plane, of in planes]
+        for channel, found in enumerate(measure_channels(contexts, search)):
+            context = contexts[channel]
             masks[place][channel] = found.mask
             remove(context, found, results[place][channel], size)
             widths.append(found.fwhm)
@@ -267,7 +217,7 @@ def _remove_outliers(
             "much of what was replaced may be the scene's own sharp detail; a smaller fwhm or a "
             "larger significance spares it"
         )
-    elif fwhm is None and min(widths) < TOO_SHARP:
+    elif search.fwhm is None and min(widths) < TOO_SHARP:
         warn(
             f"the scene's own detail is only {min(widths):.2g} pixels wide, so outliers can hardly "
             "be told from it; pass fwhm to say what is to be spared"

@@ -37,16 +37,12 @@ def dense_share(context: Context) -> float:
     if len(context.levels) < _PARTS or high == low or min(context.plane.shape) < 5:
         return 0.0
     is_known = ~np.isnan(values) & context.per_pixel(context.is_calm)[window]
+    distances = np.abs(values - background)[is_known]
     # Hits must lie beyond the noise, whose sigma is about 1.5 times this median.
-    if (
-        not is_known.any()
-        or 2 * _PARTS * np.median(np.abs(values - background)[is_known]) > high - low
-    ):
+    if not distances.size or 2 * _PARTS * np.median(distances) > high - low:
         return 0.0
-    part, level = (
-        np.nan_to_num((array - low) * (_PARTS / (high - low))).clip(0, _PARTS - 1).astype(np.int8)
-        for array in (values, background)
-    )
+    parts = (np.array([values, background]) - low) * (_PARTS / (high - low))
+    part, level = np.nan_to_num(parts).clip(0, _PARTS - 1).astype(np.int8)
     pairs = np.bincount((level * _PARTS + part)[is_known], minlength=_PARTS**2).reshape(_PARTS, -1)
     distance = np.abs(np.subtract.outer(np.arange(_PARTS), np.arange(_PARTS)))
     chances = pairs.sum(axis=1, keepdims=True) * (distance > 2)

@@ -1,11 +1,13 @@
 """Outliers, as `restore` sees them."""
 
+from functools import partial
+
 import numpy as np
 
 from ..fault import Fault, Frames, Observation, is_mostly_proved
 from .api import remove_outliers
-from .model import measure_channels, remove
-from .proof import are_likely, prove, strong_count
+from .model import Search, measure_channels, remove
+from .proof import are_likely, prove
 
 # Fewer in a plane are not worth a remark.
 _NOTABLE = 10
@@ -15,21 +17,15 @@ _LENIENCY = 2.5
 
 def _search(frames: Frames) -> Observation | None:
     contexts, channels = frames.contexts, frames.pixels.shape[1]
-    found = [
-        outliers
-        for first in range(0, len(contexts), channels)
-        for outliers in measure_channels(contexts[first : first + channels])
-    ]
+    starts = range(0, len(contexts), channels)
+    found = [f for at in starts for f in measure_channels(contexts[at : at + channels], Search())]
     share = float(np.mean([outliers.mask.mean() for outliers in found]))
-    counts = list(map(strong_count, found))
+    counts = [outliers.strong for outliers in found]
     is_proved = is_mostly_proved(counts, list(map(prove, contexts, found)))
-    is_notable = np.mean(counts) >= _NOTABLE and any(
-        are_likely(*pair, _LENIENCY) for pair in zip(contexts, found, strict=True)
-    )
-    details = {"outliers": share} if is_proved else {}
-    return Observation(
-        share, is_proved, bool(is_notable), lambda: frames.mended(remove, found), {}, details, share
-    )
+    likely = map(partial(are_likely, leniency=_LENIENCY), contexts, found)
+    is_notable = bool(np.mean(counts) >= _NOTABLE and any(likely))
+    details, mend = {"outliers": share} if is_proved else {}, partial(frames.mended, remove, found)
+    return Observation(share, is_proved, is_notable, mend, {}, details, share)
 
 
 OUTLIERS = Fault(

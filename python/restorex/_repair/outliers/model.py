@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..context import CELL_SIDE, Context
 from .dense import dense_share, locate_dense
 from .filling import replacements
 from .population import POINT_RATIO, revise
-from .width import Crests, find_crests, measure_fwhm, ratio_of
+from .width import find_crests, measure_fwhm, ratio_of
 
 Which: TypeAlias = Literal["both", "bright", "dark"]
 
@@ -30,21 +30,30 @@ _FRINGE = 0.55
 _KNEE = 0.1
 
 
+class Search(NamedTuple):
+    fwhm: float | None = None
+    significance: float = SIGNIFICANCE
+    which: Which = "both"
+
+
 @dataclass(frozen=True, eq=False)
 class Outliers:
-    """Without ``has_width``, ``fwhm`` is a default. ``left`` is the share that was spared."""
+    """Without ``has_width``, ``fwhm`` is a default. ``left`` is the share that was spared.
+
+    ``strong`` counts those that cannot be the tail of the noise.
+    """
 
     mask: Array
-    crests: Crests
+    strong: int
     fwhm: float
     is_dense: bool = False
     has_width: bool = False
     left: float = 0.0
 
 
-def measure_channels(contexts: Sequence[Context], **settings: Any) -> list[Outliers]:
+def measure_channels(contexts: Sequence[Context], search: Search) -> list[Outliers]:
     """A glint may look too sharp in one channel only. To mend that would leave a coloured speck."""
-    found = [measure(context, **settings) for context in contexts]
+    found = [measure(context, search) for context in contexts]
     spared = []
     for context, outliers in zip(contexts, found, strict=True):
         if len(contexts) > 1 and not outliers.is_dense:
@@ -63,14 +72,9 @@ def _heights(context: Context, at: tuple[Array, ...]) -> Array:
     return np.asarray((context.values[at] - context.background[at]).astype(float) * context.unit)
 
 
-def measure(
-    context: Context,
-    fwhm: float | None = None,
-    significance: float = SIGNIFICANCE,
-    which: Which = "both",
-) -> Outliers:
-    crests = find_crests(context)
-    known = fwhm or measure_fwhm(crests.ratios)
+def measure(context: Context, search: Search) -> Outliers:
+    (fwhm, significance, which), (crests, ratios) = search, find_crests(context)
+    known = fwhm or measure_fwhm(ratios)
     width = known or _USUAL_FWHM
     # Dark ones come first, or the star around a dead pixel would seem too sharp.
     signs = [sign for sign, other in ((-1, "bright"), (1, "dark")) if which != other]
@@ -78,25 +82,16 @@ def measure(
         mask = np.isin(locate_dense(context, share), signs)
         if context.sigma is not None:
             mask &= np.abs(context.values - context.background) > significance * context.sigma
-        return Outliers(mask, crests, width, is_dense=True)
+        return Outliers(mask, int(mask.sum()), width, is_dense=True)
     mask, ratio = np.zeros(context.plane.shape, bool), max(ratio_of(_WIDTH_MARGIN * width), 1e-6)
+    noise, side = (context.noise, CELL_SIDE) if context.sigma is None else (context.sigma, 1)
+    planes = context.values, context.background, noise, mask.view(np.uint8)
+    limits = ratio, min(ratio, POINT_RATIO), significance, _FRINGE * significance
     for sign in signs:
-        _core.find_sharp_outliers(
-            context.values,
-            context.background,
-            context.noise if context.sigma is None else context.sigma,
-            mask.view(np.uint8),
-            CELL_SIDE if context.sigma is None else 1,
-            sign,
-            ratio,
-            min(ratio, POINT_RATIO),
-            significance,
-            _FRINGE * significance,
-            (1 - _KNEE) * (context.high if sign > 0 else context.low),
-            context.threads,
-        )
+        saturation = (1 - _KNEE) * (context.high if sign > 0 else context.low)
+        _core.find_sharp_outliers(*planes, side, sign, *limits, saturation, context.threads)
     left = 0.0 if fwhm else revise(context, mask, known, significance)
-    return Outliers(mask, crests, width, has_width=bool(known), left=left)
+    return Outliers(mask, int(mask[crests].sum()), width, has_width=bool(known), left=left)
 
 
 def remove(context: Context, found: Outliers, out: Array, size: Shape = (3, 3)) -> None:

@@ -18,11 +18,6 @@ _ALONE = 0.2
 _LEAST_ALONE, LEAST_POINTS = 0.45, 0.9
 
 
-def strong_count(found: Outliers) -> int:
-    """The others may be the tail of the noise."""
-    return int(np.count_nonzero(found.mask if found.is_dense else found.mask[found.crests.places]))
-
-
 def prove(context: Context, found: Outliers) -> bool:
     """A default width proves nothing. Without a measured one, only points are too sharp."""
     if not (found.is_dense or found.has_width):
@@ -40,7 +35,7 @@ def are_likely(context: Context, found: Outliers, leniency: float = 1) -> bool:
         return False
     if found.is_dense:
         return is_even(mask, ~context.is_missing)
-    if not strong_count(found) or not context.is_recorded or leniency * found.fwhm < TOO_SHARP:
+    if not found.strong or not context.is_recorded or leniency * found.fwhm < TOO_SHARP:
         return False
     if shapes(context, mask)[2].sum() - 1 > leniency * MANY * mask.size:
         return False

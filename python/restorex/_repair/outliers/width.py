@@ -6,7 +6,6 @@ from 0 upwards, so the real detail begins where the ratios first grow more commo
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,16 +24,8 @@ def ratio_of(fwhm: float) -> float:
     return math.exp(-0.5 * (_FWHM_PER_SIGMA / fwhm) ** 2)
 
 
-@dataclass(frozen=True)
-class Crests:
-    """Pixels that stand out to either side. ``heights`` are in sigmas."""
-
-    places: tuple[Array, Array]
-    heights: Array
-    ratios: Array
-
-
-def find_crests(context: Context) -> Crests:
+def find_crests(context: Context) -> tuple[tuple[Array, Array], Array]:
+    """The places of pixels that stand out to either side, and their ratios."""
     found = []
     for band in bands(context.plane.shape):
         excess = np.abs(context.values[band] - context.background[band])
@@ -44,15 +35,15 @@ def find_crests(context: Context) -> Crests:
     flat = np.concatenate(found)
     rows, cols = np.divmod(flat[:: 1 + len(flat) // _MOST_CRESTS], context.plane.shape[1])
     noise = context.noise[rows // CELL_SIDE, cols // CELL_SIDE]
-    heights = (context.values[rows, cols] - context.background[rows, cols]) / noise
+    signs = np.sign(context.values[rows, cols] - context.background[rows, cols])
     reach = BACKGROUND_SIDE // 2
-    cuts = cuts_through(context.values, rows, cols, reach) * (np.sign(heights) / noise)
+    cuts = cuts_through(context.values, rows, cols, reach) * (signs / noise)
     cuts -= np.fmin.reduce(cuts, axis=1, keepdims=True)
     before, peak, after = cuts[:, reach - 1 : reach + 2].swapaxes(0, 1)
     is_crest = (peak >= before) & (peak >= after) & (peak > PLAIN_HEIGHT)
     ratios = np.where(is_crest, np.sqrt(before * after) / np.maximum(peak, 1), np.inf).min(axis=0)
     is_read = np.isfinite(ratios)
-    return Crests((rows[is_read], cols[is_read]), heights[is_read], ratios[is_read])
+    return (rows[is_read], cols[is_read]), ratios[is_read]
 
 
 def cuts_through(plane: Array, rows: Array, cols: Array, reach: int) -> Array:
