@@ -229,7 +229,7 @@ def test_thermal_frames(number):
 def test_real_lines_and_streaks():
     sinogram = rx.io.imread(outside_data("stripes/sinogram.tif"))
     mask = rx.remove_stripes(sinogram, return_info=True)[1].mask
-    assert list(np.flatnonzero(mask.any(axis=0))) == [139, 314, 346]
+    assert list(np.flatnonzero(mask.any(axis=0))) == [314, 346]
     sheet = read_grey(outside_data("stripes/light_sheet_before_after.jpg"))
     before, after = (rx.diagnose(half).stripes for half in np.hsplit(sheet, 2))
     assert (before[0].direction, before[0].is_certain) == ("rows", False)

@@ -1,7 +1,7 @@
 """Removal of stripes along whole rows or columns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Unpack, overload
 
 import numpy as np
@@ -138,7 +138,10 @@ def _remove_stripes(
             chosen, others = _choose(context)
         else:
             pattern = measure(context, direction, is_assumed=True)
-            chosen, others = [(pattern, prove(context, pattern))], []
+            is_proved = prove(context, pattern)
+            if pattern.doubt and not is_proved:
+                pattern = replace(pattern, responses=None)
+            chosen, others = [(pattern, is_proved)], []
         sizes = [(p.direction, math.hypot(rms(context, p), p.doubt)) for p in others]
         sizes += [(p.direction, p.doubt) for p, _ in chosen if p.doubt]
         left += (Stripes(along, size * context.unit, False) for along, size in sizes)

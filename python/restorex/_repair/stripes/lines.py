@@ -59,7 +59,7 @@ def find_lines(columns: Array, steps: Array, least: float, threads: int) -> tupl
             found.append(Line(before + 1, before + 1 + width, height, is_seen))
     # Faults are rare. Where a tenth of the columns have such steps, they are the scene's.
     common, lines = typical_size(np.diff(np.median(steps, axis=0)), 0.9) / 2, list[Line]()
-    for line in (*found, *(_wide_lines(steps, least, threads) if len(steps) >= PARTS else ())):
+    for line in (*found, *(_wide_lines(steps, least, threads) if len(steps) >= 2 * PARTS else ())):
         is_new = not any(line.start <= other.stop and other.start <= line.stop for other in lines)
         if is_new and abs(line.height) > _LEAST_HEIGHT * common:
             lines.append(line)

@@ -117,6 +117,8 @@ def measure(context: Context, direction: Direction, is_assumed: bool = False) ->
         crosswise = _band_steps(context, Pattern(DIRECTIONS[direction == "columns"]))
         if streaks.std() > 2 * MUCH * context.contrast or _are_streaks(crosswise):
             left, streaks = [*left, streaks.std() * is_assumed], None
+    # Where the scene runs along the columns, the parts confirm it as they would confirm bands.
+    is_assumed &= left[0] <= MUCH * context.contrast
     if found and not (context.is_large and (is_assumed or _are_slight(context, found.soft))):
         left, found = [*left, found.soft.std()], found.without_bands()
     doubt = float(max(left)) if context.is_large and max(left) > MUCH * context.contrast else 0.0

@@ -9,7 +9,7 @@ from ..._windows.means import arithmetic_mean_filter
 from ..context import Context, middle_window
 from .lines import is_proved
 from .model import Pattern, as_columns, fitted_rows, is_much, visible_rows
-from .statistics import is_periodic, typical_size
+from .statistics import is_periodic, known_quantile, typical_size
 
 # The pattern's fitted strength, in the calmest third of the image and in every quarter of its rows.
 _LEAST_STRENGTH = 0.6
@@ -18,7 +18,7 @@ _LEAST_SHARPNESS = 1.1
 # The median step over its 85th percentile: 0.47 if all columns differ, and less for a few lines.
 _LEAST_DENSITY = 0.15
 # Of what stripes leave: its steps across them over those along them. A surface's fibres have more.
-_LARGEST_GRAIN = 1.7
+_LARGEST_GRAIN = 3
 # Of the image's standard deviation. Most sensors leave a fainter pattern.
 VISIBLE = 0.015
 
@@ -38,9 +38,12 @@ def is_visible(context: Context, pattern: Pattern) -> bool:
 
 
 def is_likely(context: Context, pattern: Pattern) -> bool:
-    """Without proof, a pattern must be slight, and the scene must not run along it."""
-    size = rms(context, Pattern(pattern.direction, pattern.responses))
-    return not (size and (pattern.doubt or not context.is_large or is_much(context, size)))
+    """Without proof, it must be slight, and the scene must not run along it or repeat across it."""
+    if not (size := rms(context, Pattern(pattern.direction, pattern.responses))):
+        return True
+    columns = as_columns(context.values, pattern.direction)
+    bumps = np.nan_to_num(np.diff(columns[::8] - pattern.errors(columns, np.s_[::8]), 2))
+    return context.is_large and not (pattern.doubt or is_much(context, size) or is_periodic(bumps))
 
 
 def prove(context: Context, pattern: Pattern) -> bool:
@@ -48,14 +51,16 @@ def prove(context: Context, pattern: Pattern) -> bool:
     if pattern.has_grain or not context.is_large or not context.is_recorded:
         return False
     columns = as_columns(context.values, pattern.direction)
-    proved = tuple(line for line in pattern.lines if is_proved(columns, line))
-    sharp = pattern.sharp
-    if rms(context, sharp) <= VISIBLE * context.contrast or not _is_a_sensors(context, sharp):
-        sharp = Pattern(pattern.direction)
+    lines = [line for line in pattern.lines if abs(line.height) > 3 * pattern.doubt]
+    proved = tuple(line for line in lines if is_proved(columns, line))
+    sharp = pattern.sharp if is_a_sensors(context, pattern.sharp) else Pattern(pattern.direction)
     return 2 * rms(context, replace(sharp, lines=proved)) > rms(context, pattern)
 
 
-def _is_a_sensors(context: Context, pattern: Pattern) -> bool:
+def is_a_sensors(context: Context, pattern: Pattern) -> bool:
+    # Streaks follow the scene more closely, so they take some of it even where there are none.
+    if rms(context, pattern) <= (1 if pattern.streaks is None else 3) * VISIBLE * context.contrast:
+        return False
     columns = as_columns(context.values, pattern.direction)
     rows = fitted_rows(columns)
     errors = np.nan_to_num(pattern.errors(columns, rows))
@@ -79,7 +84,9 @@ def _has_grain(columns: Array, pattern: Pattern) -> bool:
     """A scene does not know the direction of a sensor's stripes, so it should not follow them."""
     rows = middle_window(columns.shape)[0]
     rest = columns[rows] - pattern.errors(columns, rows)
-    along, across = (np.nansum(np.abs(np.diff(rest, axis=axis))) for axis in (0, 1))
+    # Stripes in the other direction must not hide the grain.
+    down = np.diff(rest, axis=0).T
+    along, across = (np.nansum(np.abs(s)) for s in (down - known_quantile(down), np.diff(rest)))
     return bool(across > _LARGEST_GRAIN * along)
 
 

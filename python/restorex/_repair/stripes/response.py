@@ -24,7 +24,7 @@ _LONGEST = 4.5, 24
 # In columns. Bands of a shorter wave are compared with the scene's lengthwise profile ever less.
 _FINEST_SCENE = 14
 # Over the power of a column's noise: the most by which parts may disagree, and that may be taken.
-_FAINT = 8, 150
+_FAINT = 5, 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,21 +62,23 @@ def _sharp(steps: Steps) -> Array:
     sizes = np.einsum("ci,cij,cj->c", values[0], np.linalg.inv(2 * prior + errors), values[0])
     misfit = values[0] * np.sqrt(np.maximum(1 - _EDGE**2 / (sizes + 1e-9), 0))[:, np.newaxis]
     for wanted in (values[:1], values[:1], values):
-        trust = np.linalg.inv(errors + misfit[:, :, np.newaxis] * misfit[:, np.newaxis])
+        trust = np.linalg.inv(errors + 3 * misfit[:, :, np.newaxis] * misfit[:, np.newaxis])
         found = integrate(wanted, trust[np.newaxis], np.linalg.inv(3 * prior))
         misfit = values[0] - np.diff(found[0], axis=0)
     # At the brightness where most was measured, the errors of offset and gain are independent.
     total, moment = steps.robust.normals[0, :, 0].sum(axis=0)
     basis = np.array([[1, 0], [moment / total, 1]])
-    kept = [_confirmed(term, 0, is_soft=False) for term in np.moveaxis(found @ basis, 2, 0)]
+    # Neighbouring parts share some of the scene, so about as much again hides in their agreement.
+    kept = [_confirmed(t, powers(t)[1], is_soft=False) for t in np.moveaxis(found @ basis, 2, 0)]
     return np.asarray(np.transpose(kept) @ np.linalg.inv(basis))
 
 
 def _soft(steps: Steps, sharp: Array, window: Array) -> Array:
     explained = np.diff(sharp, axis=0)
-    # Weights make errors that add up across the image. On a flat field they are not needed.
     means, plain = steps.robust.means(explained), steps.plain.means(explained)
-    means = min(means, plain, key=lambda rows: np.cumsum(rows[1:] - rows[0], axis=1).var())
+    # Weights make errors that add up across the image. They are needed only if they hide a scene.
+    if plain[0].var() < 2 * means[0].var():
+        means = min(means, plain, key=lambda rows: np.cumsum(rows[1:] - rows[0], axis=1).var())
     errors = 1 / steps.robust.normals[0, :, 0, 0] + np.square(means[1:] - means[0]).sum(axis=0)
     variance = covariance(means[0, :, np.newaxis], errors[:, np.newaxis, np.newaxis]).item()
     errors += variance * steps.doubts**2
@@ -87,16 +89,19 @@ def _soft(steps: Steps, sharp: Array, window: Array) -> Array:
     lost = np.mean((1 - trust) ** 2) * variance / (2 * np.sin(np.pi * frequencies)) ** 2
     scene = _lengthwise_power(window / steps.unit, len(sharp)) + 3 * powers(profiles)[1]
     scene /= 1 + (frequencies * _FINEST_SCENE) ** 4
-    return _confirmed(profiles, lost + scene, is_soft=True)
+    # A band shows in the plain means too. What does not is the weights' doing.
+    unseen = np.maximum(powers(profiles)[0] - 2 * powers(_profiles(plain))[0], 0)
+    return _confirmed(profiles, lost + scene + _EXCESS * unseen, is_soft=True)
 
 
 def _faint(steps: Steps, found: Array) -> Array:
     """What is left in the columns' plain means, as far as it is near their noise."""
     profiles = _profiles(steps.plain.means(np.diff(found, axis=0)))
     seen, noise = powers(profiles)
-    white = np.median(1 / steps.robust.normals[0, :, 0, 0])
+    # The weights overrate noise that is not Gaussian, and the parts' disagreement holds the scene.
+    white = min(np.median(1 / steps.robust.normals[0, :, 0, 0]), 3 * np.median(noise) + 1e-30)
     excess = np.maximum(_usual(noise) / _FAINT[0], np.maximum(seen, _usual(seen)) / _FAINT[1])
-    gains = 1 / (1 + (excess / white) ** 4)
+    gains = 1 / (1 + np.minimum(excess / white, 1e6) ** 4)
     # Without any sign of a pattern, there is only noise to take.
     pattern = found[:, 0].var() + np.mean(gains * (seen - noise))
     return filtered(profiles[0], gains * np.clip(2 * pattern / (np.median(noise) + 1e-30), 0, 1))
@@ -112,7 +117,7 @@ def _usual(power: Array) -> Array:
     return np.asarray(1.25 * median_filter(power, side, mode="mirror", threads=1))
 
 
-def _confirmed(profiles: Array, scene: Array | float, is_soft: bool) -> Array:
+def _confirmed(profiles: Array, scene: Array, is_soft: bool) -> Array:
     """Wiener's filter. Waves that are too long are taken to be no stronger than the longest."""
     (seen, noise), count = powers(profiles), profiles.shape[1]
     first = min(max(int(2 * count / _LONGEST[is_soft]), 4), count - 1)

@@ -16,7 +16,7 @@ from .statistics import PARTS, covariance, known_quantile, typical_size
 _ROUNDS = 4
 # No pixel counts as calmer than this share of a typical step.
 _CALMEST = 0.05
-# Of the pixels at each end of the range. Too few are this bright to measure a gain on.
+# Of the pixels at the low end of the range. Too few are this dark to measure a gain on.
 _RAREST = 0.005
 
 
@@ -72,7 +72,9 @@ def fit_steps(plane: Array, least: float, threads: int) -> Steps | None:
     if unit == 0:
         return None
     middles = np.nan_to_num(plane[:, :-1] + steps / 2)
-    low, high = np.quantile(middles[is_known][::7], (_RAREST, 1 - _RAREST)).tolist()
+    low = float(np.quantile(middles[is_known][::7], _RAREST))
+    # A brightness that few columns reach is an object's, and says nothing of their gains.
+    high = float(np.quantile(middles.max(axis=0, where=is_known, initial=low), 0.65))
     span = low, max(high, low + 10 * unit)
     level, steps = levels(middles, span), (np.nan_to_num(steps) / unit).clip(-1e6, 1e6)
     likeliest = np.outer(centre / unit, [1, 0])

@@ -80,7 +80,9 @@ def measure(context: Context, scan_lines: bool = False) -> Interference:
     for axis, direction in enumerate(stripes.DIRECTIONS[::-1] * scan_lines):
         before = Context(np.where(is_missing, np.nan, rest), None, threads)
         pattern = replace(stripes.measure(before, direction), lines=())
-        if stripe_proof.prove(before, pattern):
+        # Scan lines that were not quite level are streaks.
+        are_tilted = pattern.streaks is not None and stripe_proof.is_a_sensors(before, pattern)
+        if are_tilted or stripe_proof.prove(before, pattern):
             sigma = stripes.remove(before, pattern, rest)
             profile = np.nan_to_num(before.plane - rest).mean(axis=1 - axis)
             frequency = np.roll([np.argmax(np.abs(np.fft.rfft(profile))[1:]) + 1, 0], axis)
