@@ -65,6 +65,8 @@ def sprinkling(
     noise = math.sqrt(np.mean(np.square(others))) if others.size else 0
     if usual < _FEW_COUNTS * step or not hits.size:
         return None
+    if _are_counts(*(values[is_good & (sample > level)] for values in (sample - level, distances))):
+        return None
     if hits.size < MANY:
         if is_hit.sum() >= 2 * MANY or not _are_lone(sample, is_site & is_hit, is_good, noise):
             return None
@@ -84,6 +86,14 @@ def sprinkling(
     by_chance = math.sqrt(overall * (1 - overall) / np.count_nonzero(is_site))
     density = overall if abs(overall - fair) < 4.5 * by_chance else float(fair)
     return Sprinkling(density, is_hit, is_site)
+
+
+def _are_counts(heights: Array, distances: Array) -> bool:
+    """Divided by a flat field, photons lose their even steps, but still come in ones and twos."""
+    one = np.median(heights[heights < 1.5 * np.quantile(heights, 0.05)]) if heights.size else 0
+    is_two, is_between = (np.abs(heights - count * one) < one / 5 for count in (2, 1.5))
+    lone_twos = np.count_nonzero(is_two & (distances > one / 4))
+    return bool(lone_twos > max(4 * is_between.sum(), np.sum(heights > 1.5 * one) / 4, 2))
 
 
 def _are_lone(sample: Array, is_hit: Array, is_good: Array, noise: float) -> bool:

@@ -15,7 +15,7 @@ _DOTS = 0.005
 
 def prove(context: Context, found: Impulses) -> bool:
     """A level that covers most of the image, as paper does, leaves too few sites to tell."""
-    sides = [side for side in found.sprinklings if side.is_hit.mean() - side.density < 0.5]
+    sides = [s for s in found.sprinklings if s.is_hit.mean() < min(s.density + 0.5, 0.95)]
     is_seen = context.is_large and bool(sides) and bool(found.mask.any())
     return is_seen and all(_is_noise(context, side) for side in sides)
 
