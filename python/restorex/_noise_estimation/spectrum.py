@@ -102,8 +102,10 @@ def _without_objects(quiet: QuietSpectra) -> QuietSpectra:
     """
     calm, powers = max(float(np.quantile(quiet.tilts, CALM_BINS)), 1), quiet.finest[:, 0]
     unlike = np.maximum(quiet.tilts / calm, quiet.spreads / _spread(quiet))
-    has_object = (unlike > UNLIKE) & (powers > UNLIKE * np.median(powers))
-    return quiet.where(powers < powers.min(where=has_object, initial=np.inf))
+    # The louder a bin is, the more like the others it must be.
+    has_object = (unlike - 1) * np.log2(np.maximum(powers / (np.median(powers) or np.inf), 1)) > 2
+    is_free = (powers < powers.min(where=has_object, initial=np.inf)) & (unlike < 2 * UNLIKE)
+    return quiet.where(is_free) if is_free.any() else quiet
 
 
 def _floor(blocks: Blocks) -> Curve:
