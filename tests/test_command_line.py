@@ -72,6 +72,7 @@ def test_deblur(method):
 
 
 @each("name", list(commands.FILTERS))
+@pytest.mark.filterwarnings("ignore:much that is sharp was left")
 def test_every_filter_equals_its_function(name):
     function = commands.FILTERS[name]
     np.save("mask.npy", np.ones(CLEAN.shape) / 2)
