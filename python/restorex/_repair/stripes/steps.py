@@ -73,9 +73,9 @@ def fit_steps(plane: Array, least: float, threads: int) -> Steps | None:
         return None
     middles = np.nan_to_num(plane[:, :-1] + steps / 2)
     low = float(np.quantile(middles[is_known][::7], _RAREST))
-    # A brightness that few columns reach is an object's, and says nothing of their gains.
-    high = float(np.quantile(middles.max(axis=0, where=is_known, initial=low), 0.65))
-    span = low, max(high, low + 10 * unit)
+    # A brightness far beyond most columns' is an object's, and says nothing of their gains.
+    usual, rare = np.quantile(middles.max(axis=0, where=is_known, initial=low), (0.5, 0.95))
+    span = low, max(float(min(rare, 2 * usual - low)), low + 10 * unit)
     level, steps = levels(middles, span), (np.nan_to_num(steps) / unit).clip(-1e6, 1e6)
     likeliest = np.outer(centre / unit, [1, 0])
     for _ in range(_ROUNDS):
