@@ -74,3 +74,11 @@ def test_a_sharp_object_gives_its_rows_no_gain_and_its_levels_no_noise(rng):
         assert rx.rmse(needle, rx.remove_stripes(striped)) <= rx.rmse(needle, striped)
         sigma = needle.std() / 30
         assert rx.estimate_noise(rng.normal(needle, sigma)).sigma < 1.5 * sigma
+
+
+@each("tilt", [0.003, 0.005, 0.008])
+def test_the_slightly_tilted_rule_of_a_table_is_no_faulty_column(tilt, rng):
+    y, x = np.indices((256, 128))
+    ink = np.clip(1.6 - np.abs(x - 60 - tilt * y) / 0.7, 0, 1)
+    page = rng.normal((120 + y / 3) * (1 - 0.8 * ink), 2)
+    assert np.array_equal(rx.restore(page, skip="noise"), page)

@@ -95,8 +95,10 @@ def _wide_lines(steps: Array, least: float, threads: int) -> Iterator[Line]:
 
 
 def is_proved(columns: Array, line: Line) -> bool:
-    """A wide line may be a pole, and one on a flat ground may be a rule."""
-    is_narrow = line.is_sharp and line.stop - line.start <= _NARROW
+    """A wide line may be a pole. One that drifts sideways, or is on flat ground, may be a rule."""
+    sides = band_means(columns[:, [line.start, line.stop - 1]], BAND_ROWS)[line.is_seen]
+    is_straight = 8 * _spread(np.nan_to_num(np.diff(sides))) < abs(line.height)
+    is_narrow = is_straight and line.is_sharp and line.stop - line.start <= _NARROW
     return is_narrow and _cuts_through(columns, line, line.is_seen)
 
 
