@@ -75,3 +75,13 @@ def test_a_lone_hot_pixel_is_interpolated(rng):
     image = clean.copy()
     image[10:90:16, 10:90:16] += 900
     assert np.abs(rx.remove_outliers(image) - clean)[image != clean].mean() < 0.5
+
+
+def test_hot_pixels_are_found_on_steep_slopes_too(rng):
+    wave = 200 * np.sin(np.arange(128) / 3) * (np.arange(128) >= 64)
+    clean = rng.normal(1000 + wave, 2, (128, 128))
+    is_hot = np.zeros(clean.shape, bool)
+    is_hot[5:-5:19, 5:-5:13] = True
+    found = rx.remove_outliers(clean + 150 * is_hot, return_info=True)[1].mask
+    assert found[:, 70:][is_hot[:, 70:]].mean() > 0.95
+    assert found[~is_hot].sum() <= 3
