@@ -96,11 +96,6 @@ def remove_stripes(
     --------
     remove_periodic_noise : For a pattern that repeats.
 
-    References
-    ----------
-    Vo, Atwood and Drakopoulos, "Superior techniques for eliminating ring artifacts in X-ray
-    micro-tomography", Optics Express 26, 2018.
-
     Examples
     --------
     >>> image = np.arange(100, 164, dtype=np.uint8)[:, np.newaxis].repeat(64, axis=1)

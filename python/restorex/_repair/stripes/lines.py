@@ -117,8 +117,7 @@ def _faulty(columns: Array, others: Array, lines: list[Line]) -> tuple[Line, ...
     own = [
         line.height
         for line in lines
-        if not _cuts_through(columns, line)
-        and (not line.is_sharp or abs(line.height) <= 2 * edges or _is_seam(columns, line))
+        if (not line.is_sharp or abs(line.height) <= 2 * edges) and not _cuts_through(columns, line)
     ]
     # Where the scene has such a line of its own, a like one needs proof. With two, it is a third.
     return tuple(
@@ -126,14 +125,6 @@ def _faulty(columns: Array, others: Array, lines: list[Line]) -> tuple[Line, ...
         for line in lines
         if sum(0.5 < line.height / height < 2 for height in own) <= is_proved(columns, line)
     )
-
-
-def _is_seam(columns: Array, line: Line) -> bool:
-    """Whether its sides differ more than columns that lie as far apart beside it."""
-    places = line.start - 1 + (line.stop - line.start + 1) * np.arange(-1, 3)
-    means = band_means(np.take(columns, places, axis=1, mode="clip"), BAND_ROWS)
-    before, across, after = map(_spread, np.nan_to_num(np.diff(means)).T)
-    return across > 1.5 * max(before, after)
 
 
 def line_errors(columns: Array, line: Line, threads: int) -> Array:
