@@ -82,3 +82,12 @@ def test_the_slightly_tilted_rule_of_a_table_is_no_faulty_column(tilt, rng):
     ink = np.clip(1.6 - np.abs(x - 60 - tilt * y) / 0.7, 0, 1)
     page = rng.normal((120 + y / 3) * (1 - 0.8 * ink), 2)
     assert np.array_equal(rx.restore(page, skip="noise"), page)
+
+
+@each("period", [2.95, 3.05, 3.9, 4.1])
+def test_threads_as_close_as_a_sensors_amplifiers_are_no_stripes(period, rng):
+    y, x = np.indices((160, 160))
+    for tilt in (0.001, 0.003, 0.005):
+        threads = 8 * np.sin(2 * np.pi / period * (x + tilt * y)) + 8 * np.sin(1.3 * y + x / 50)
+        canvas = rng.normal(128 + 60 * np.sin(x / 17) * np.cos(y / 13) + threads, 1)
+        assert np.array_equal(rx.restore(canvas, skip=("noise", "periodic")), canvas)

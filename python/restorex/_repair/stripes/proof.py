@@ -9,7 +9,7 @@ from ..._windows.means import arithmetic_mean_filter
 from ..context import Context, middle_window
 from .lines import is_proved
 from .model import Pattern, as_columns, fitted_rows, is_much, visible_rows
-from .statistics import is_periodic, known_quantile, typical_size
+from .statistics import PARTS, is_periodic, known_quantile, typical_size
 
 # The pattern's fitted strength, in the calmest third of the image and in every quarter of its rows.
 _LEAST_STRENGTH = 0.6
@@ -41,9 +41,8 @@ def is_likely(context: Context, pattern: Pattern) -> bool:
     """Without proof, it must be slight, and the scene must not run along it or repeat across it."""
     if not (size := rms(context, Pattern(pattern.direction, pattern.responses))):
         return True
-    columns = as_columns(context.values, pattern.direction)
-    bumps = np.nan_to_num(np.diff(columns[::8] - pattern.errors(columns, np.s_[::8]), 2))
-    return context.is_large and not (pattern.doubt or is_much(context, size) or is_periodic(bumps))
+    is_slight = context.is_large and not (pattern.doubt or is_much(context, size))
+    return is_slight and not _repeats(as_columns(context.values, pattern.direction), pattern)
 
 
 def prove(context: Context, pattern: Pattern) -> bool:
@@ -72,7 +71,7 @@ def is_a_sensors(context: Context, pattern: Pattern) -> bool:
     parts = [busy <= np.quantile(busy[::3, ::3], 1 / 3), *np.array_split(np.arange(len(seen)), 4)]
     strengths = [_strength(seen[part], bumps[part]) for part in parts]
     return (
-        not _has_grain(columns, pattern)
+        not (_has_grain(columns, pattern) or _repeats(columns, pattern))
         and min(strengths) > _LEAST_STRENGTH
         and typical_size(bumps[::8], 0.85) > _LEAST_SHARPNESS * size
         and not any(is_periodic(part[::8]) for part in (errors, bumps))
@@ -88,6 +87,14 @@ def _has_grain(columns: Array, pattern: Pattern) -> bool:
     down = np.diff(rest, axis=0).T
     along, across = (np.nansum(np.abs(s)) for s in (down - known_quantile(down), np.diff(rest)))
     return bool(across > _LARGEST_GRAIN * along)
+
+
+def _repeats(columns: Array, pattern: Pattern) -> bool:
+    """Whether the scene under it has threads or atoms along the columns, which leak into a fit."""
+    rows = fitted_rows(columns)
+    bumps = np.nan_to_num(np.diff(columns[rows] - pattern.errors(columns, rows), 2))
+    parts = np.array_split(bumps, min(PARTS, len(bumps)))
+    return is_periodic(np.array([part.mean(axis=0) for part in parts]), is_scene=True)
 
 
 def _strength(seen: Array, pattern: Array) -> float:

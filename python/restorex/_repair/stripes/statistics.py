@@ -96,7 +96,7 @@ def filtered(profiles: Array, gains: Array) -> Array:
     return np.fft.irfft(_spectrum(profiles) * np.pad(gains[1:], 1))[..., : len(gains)]
 
 
-def is_periodic(pattern: Array) -> bool:
+def is_periodic(pattern: Array, is_scene: bool = False) -> bool:
     """Whether a twentieth of the frequencies hold most of its power, as in a weave or a lattice.
 
     A sensor's amplifiers repeat too, but after a whole few columns.
@@ -104,5 +104,5 @@ def is_periodic(pattern: Array) -> bool:
     length = pattern.shape[1]
     power = np.square(np.abs(np.fft.rfft(pattern * np.hanning(length)))).sum(axis=0)
     gaps = np.subtract.outer(np.arange(len(power)), length * np.array(_AMPLIFIER_FREQUENCIES))
-    counted = power[np.abs(gaps).min(axis=1) > 2]
-    return bool(2 * np.sort(counted)[-2 - len(power) // 20 :].sum() > power.sum())
+    peaks = np.sort(power[(np.abs(gaps).min(axis=1) > 2) | is_scene])[-2 - len(power) // 20 :]
+    return bool((1.5 if is_scene else 2) * peaks.sum() > power.sum())
