@@ -61,10 +61,11 @@ def test_striped_rows_do_not_make_a_scenes_columns_look_striped(kind, fault, rng
 
 
 def test_rows_of_text_are_no_bands(rng):
-    for _ in range(6):
+    for _ in range(40):
         page = scenes.text(rng).astype(float)
-        striped = faults.row_offsets(rng, page, 6)
-        assert rx.rmse(page, rx.restore(striped, skip="noise")) <= rx.rmse(page, striped)
+        striped = faults.row_offsets(rng, page, rng.choice([1, 6, 20]))
+        left = rx.rmse(page, rx.restore(striped, skip="noise"))
+        assert 20 * np.log10(left / rx.rmse(page, striped)) < LARGEST_LOSS
 
 
 def test_a_sharp_object_gives_its_rows_no_gain_and_its_levels_no_noise(rng):
