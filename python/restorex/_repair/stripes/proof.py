@@ -8,7 +8,7 @@ from ..._common.types import Array
 from ..._windows.means import arithmetic_mean_filter
 from ..context import Context, middle_window
 from .lines import is_proved
-from .model import MUCH, Pattern, as_columns, fitted_rows, is_much, visible_rows
+from .model import Pattern, as_columns, fitted_rows, is_much, visible_rows
 from .statistics import PARTS, is_periodic, known_quantile, typical_size
 
 # The pattern's fitted strength, in the calmest third of the image and in every quarter of its rows.
@@ -52,8 +52,8 @@ def prove(context: Context, pattern: Pattern) -> bool:
     columns = as_columns(context.values, pattern.direction)
     lines = [line for line in pattern.lines if abs(line.height) > 3 * pattern.doubt]
     proved = tuple(line for line in lines if is_proved(columns, line))
-    # Where much of the scene runs along the columns, as dense print does, the parts confirm it too.
-    is_own = pattern.doubt < 2 * MUCH * context.contrast and is_a_sensors(context, pattern.sharp)
+    # Where the scene runs along the columns, as dense print does, the parts confirm it too.
+    is_own = not pattern.doubt and is_a_sensors(context, pattern.sharp)
     sharp = pattern.sharp if is_own else Pattern(pattern.direction)
     return 2 * rms(context, replace(sharp, lines=proved)) > rms(context, pattern)
 
