@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._common.types import Array
 from ..._windows.order import maximum_filter, median_filter
-from ..context import Context, sparse_pixels
+from ..context import Context, bands, sparse_pixels
 from .width import PLAIN_HEIGHT, around, ratio_of
 
 # Of the pixels. Outliers are rare, so more separate points may be photons, or the noise's tail.
@@ -48,15 +48,17 @@ def _add_hidden(
 ) -> None:
     """Hot pixels of such heights on slopes and edges, where opposite neighbours' means agree."""
     least, most = np.quantile(heights, (0.1, 0.9)) * (0.5, 2)
-    excess = context.values - context.background
-    at = np.nonzero((excess > least) & (excess < most))
-    values = around(context.values, at)
-    means = (values[:4] + values[:4:-1]) / 2
-    # A star rises above those means by their range over its ratio.
-    steepest = max(3, 1.2 / ratio_of(fwhm) if fwhm else 0) * np.ptp(means, axis=0)
-    is_high = excess[at] > significance / 1.5 * context.noise_at(*at)
-    is_high &= values[4] - np.delete(values, 4, axis=0).max(axis=0) > least / 2
-    mask[at] |= is_high & (values[4] - means.max(axis=0) > np.maximum(steepest, least))
+    for band in bands(mask.shape):
+        excess = context.values[band] - context.background[band]
+        rows, cols = np.nonzero((excess > least) & (excess < most))
+        at = rows + band.start, cols
+        values = around(context.values, at)
+        means = (values[:4] + values[:4:-1]) / 2
+        # A star rises above those means by their range over its ratio.
+        steepest = max(3, 1.2 / ratio_of(fwhm) if fwhm else 0) * np.ptp(means, axis=0)
+        is_high = excess[rows, cols] > significance / 1.5 * context.noise_at(*at)
+        is_high &= values[4] - np.delete(values, 4, axis=0).max(axis=0) > least / 2
+        mask[at] |= is_high & (values[4] - means.max(axis=0) > np.maximum(steepest, least))
 
 
 def shapes(context: Context, mask: Array) -> tuple[Array, Array, Array]:

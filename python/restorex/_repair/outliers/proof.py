@@ -31,11 +31,14 @@ def prove(context: Context, found: Outliers) -> bool:
 def are_likely(context: Context, found: Outliers, leniency: float = 1) -> bool:
     """Whether they are rare, stand alone and have no wings."""
     mask = found.mask
-    if not context.is_large or not context.is_recorded:
+    if not context.is_large or not mask.any():
         return False
     if found.is_dense:
-        return is_even(mask, ~context.is_missing)
-    if not found.strong or leniency * found.fwhm < TOO_SHARP:
+        # On a flat ground, points of much the same height are counted photons.
+        low, high = np.quantile(context.values[mask], (0.25, 0.75))
+        is_varied = context.is_recorded or 8 * (high - low) > context.high - context.low
+        return bool(is_varied) and is_even(mask, ~context.is_missing)
+    if not found.strong or not context.is_recorded or leniency * found.fwhm < TOO_SHARP:
         return False
     if shapes(context, mask)[2].sum() - 1 > leniency * MANY * mask.size:
         return False
