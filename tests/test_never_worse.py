@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import faults
 import restorex as rx
@@ -92,3 +93,13 @@ def test_threads_as_close_as_a_sensors_amplifiers_are_no_stripes(period, rng):
         threads = 8 * np.sin(2 * np.pi / period * (x + tilt * y)) + 8 * np.sin(1.3 * y + x / 50)
         canvas = rng.normal(128 + 60 * np.sin(x / 17) * np.cos(y / 13) + threads, 1)
         assert np.array_equal(rx.restore(canvas, skip=("noise", "periodic")), canvas)
+
+
+def test_crowded_spectral_lines_are_no_gains(rng):
+    for _ in range(12):
+        lines = (rng.random(256) < 0.2) * 10 ** rng.uniform(2, 3.7, 256)
+        spectrum = 200 + ndimage.gaussian_filter1d(lines, rng.uniform(1, 1.6))
+        is_lit = np.arange(200)[:, np.newaxis] > 30
+        frame = rng.normal(rng.poisson(spectrum * is_lit), 5)
+        striped = faults.column_gains(rng, frame, 0)
+        assert rx.rmse(frame, rx.restore(striped, skip="noise")) <= rx.rmse(frame, striped)

@@ -14,11 +14,11 @@ from .statistics import PARTS, is_periodic, known_quantile, typical_size
 # The pattern's fitted strength, in the calmest third of the image and in every quarter of its rows.
 _LEAST_STRENGTH = 0.6
 # Second differences over first: 1.7 for independent columns, and under 1 for what optics blurred.
-_LEAST_SHARPNESS = 1.1
+_LEAST_SHARPNESS, _MIXED_SHARPNESS = 1.1, 1.4
 # The median step over its 85th percentile: 0.47 if all columns differ, and less for a few lines.
 _LEAST_DENSITY = 0.15
 # Of what stripes leave: its steps across them over those along them. A surface's fibres have more.
-_LARGEST_GRAIN = 3
+_LARGEST_GRAIN = 2.5
 # Of the image's standard deviation. Most sensors leave a fainter pattern.
 VISIBLE = 0.015
 
@@ -67,7 +67,10 @@ def is_a_sensors(context: Context, pattern: Pattern) -> bool:
     errors = np.nan_to_num(pattern.errors(columns, rows))
     steps = np.diff(errors, axis=1)
     bumps, size = np.diff(steps, axis=1), typical_size(steps[::8], 0.85)
-    seen = np.diff(visible_rows(context, pattern.direction, rows), 2, axis=1)
+    measured = np.diff(visible_rows(context, pattern.direction, rows))
+    if _has_soft_lines(measured, steps):
+        return False
+    seen = np.diff(measured)
     changes = np.nan_to_num(np.abs(np.diff(seen, axis=0, append=seen[-2:-1])), nan=1)
     busy = arithmetic_mean_filter(changes, 9, threads=context.threads)
     parts = [busy <= np.quantile(busy[::3, ::3], 1 / 3), *np.array_split(np.arange(len(seen)), 4)]
@@ -89,6 +92,13 @@ def _has_grain(columns: Array, pattern: Pattern) -> bool:
     down = np.diff(rest, axis=0).T
     along, across = (np.nansum(np.abs(s)) for s in (down - known_quantile(down), np.diff(rest)))
     return bool(across > _LARGEST_GRAIN * along)
+
+
+def _has_soft_lines(measured: Array, fitted: Array) -> bool:
+    """Crowded lines, as of a spectrum, leak into the fit, and leave it many soft steps."""
+    usual, rest = known_quantile(measured), known_quantile(measured - fitted)
+    steps, bumps, left = (typical_size(v, 0.85) for v in (usual, np.diff(usual), rest))
+    return bumps < _MIXED_SHARPNESS * steps and 10 * left > steps
 
 
 def _repeats(columns: Array, pattern: Pattern) -> bool:
