@@ -103,3 +103,9 @@ def test_crowded_spectral_lines_are_no_gains(rng):
         frame = rng.normal(rng.poisson(spectrum * is_lit), 5)
         striped = faults.column_gains(rng, frame, 0)
         assert rx.rmse(frame, rx.restore(striped, skip="noise")) <= rx.rmse(frame, striped)
+
+
+def test_dense_salt_at_twice_the_scenes_level_is_no_second_photon(rng):
+    clean = rx.to_uint8(rng.normal(127, 4, (200, 200)))
+    noisy = rx.add_noise(clean, rx.ImpulseNoise(pepper=0.45, salt=0.45), rng=rng)
+    assert rx.rmse(clean, rx.remove_impulse_noise(noisy)) < 10

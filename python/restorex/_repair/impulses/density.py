@@ -65,7 +65,8 @@ def sprinkling(
     noise = math.sqrt(np.mean(np.square(others))) if others.size else 0
     if usual < _FEW_COUNTS * step or not hits.size:
         return None
-    if _are_counts(*(values[is_good & (sample > level)] for values in (sample - level, distances))):
+    is_inner = is_good & (sample > level) & (sample < np.nanmax(sample))
+    if _are_counts(sample[is_inner] - level, distances[is_inner]):
         return None
     if hits.size < MANY:
         if is_hit.sum() >= 2 * MANY or not _are_lone(sample, is_site & is_hit, is_good, noise):
@@ -90,10 +91,10 @@ def sprinkling(
 
 def _are_counts(heights: Array, distances: Array) -> bool:
     """Divided by a flat field, photons lose their even steps, but still come in ones and twos."""
-    one = np.median(heights[heights < 1.5 * np.quantile(heights, 0.05)]) if heights.size else 0
-    is_two, is_between = (np.abs(heights - count * one) < one / 5 for count in (2, 1.5))
-    lone_twos = np.count_nonzero(is_two & (distances > one / 4))
-    return bool(lone_twos > max(4 * is_between.sum(), np.sum(heights > 1.5 * one) / 4, 2))
+    one = np.median(heights[heights < 1.5 * np.quantile(heights, 0.05)]) if heights.size else 1
+    halves = np.rint(2 * heights / one)
+    between, lone_twos = np.isin(halves, (0, 1, 3, 5)), (halves == 4) & (distances > one / 4)
+    return bool(lone_twos.sum() > max(10 * between.sum(), np.sum(halves > 2) / 5, 2))
 
 
 def _are_lone(sample: Array, is_hit: Array, is_good: Array, noise: float) -> bool:
