@@ -17,12 +17,12 @@ def _search(frames: Frames) -> Observation | None:
     shares = [float(impulses.mask.mean()) for impulses in found]
     is_proved = is_mostly_proved(shares, list(map(prove, contexts, found)))
     size = float(np.mean(shares))
-    pepper, salt = np.mean([(each.pepper, each.salt) for each in found], axis=0).tolist()
-    details = {"pepper": pepper, "salt": salt, "missing": _missing_share(frames)}
+    details = {}
+    if is_proved:
+        pepper, salt = np.mean([(each.pepper, each.salt) for each in found], axis=0).tolist()
+        details = {"pepper": pepper, "salt": salt, "missing": _missing_share(frames)}
     mend = partial(frames.mended, remove, found)
-    return Observation(
-        size, is_proved, size > NOTABLE, mend, {}, details if is_proved else {}, size
-    )
+    return Observation(size, is_proved, size > NOTABLE, mend, {}, details, size)
 
 
 def _search_missing(frames: Frames) -> Observation | None:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal, Unpack, overload
 
 import numpy as np
@@ -158,7 +157,10 @@ def _without_gaps(channels: Array, nodata: float, call: PlaneCall) -> Array:
     absent = is_nodata(channels, nodata)
     if not absent.any():
         return channels
-    return np.array(list(map(partial(bridged, threads=call.threads), channels, absent)), call.real)
+    filled = np.empty(channels.shape, call.real)
+    for plane, is_absent, out in zip(channels, absent, filled, strict=True):
+        out[...] = bridged(plane, is_absent, call.threads)
+    return filled
 
 
 def _denoise(channels: Array, noise: NoiseProfile, call: PlaneCall) -> Array:

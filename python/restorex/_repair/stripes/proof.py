@@ -41,8 +41,11 @@ def is_likely(context: Context, pattern: Pattern) -> bool:
     """Without proof, it must be slight, and the scene must not run along it or repeat across it."""
     if not (size := rms(context, Pattern(pattern.direction, pattern.responses))):
         return True
-    is_slight = context.is_large and not (pattern.doubt or is_much(context, size))
-    return is_slight and not _repeats(as_columns(context.values, pattern.direction), pattern)
+    if not context.is_large or pattern.doubt or is_much(context, size):
+        return False
+    columns = as_columns(context.values, pattern.direction)
+    rows = fitted_rows(columns)
+    return not _repeats(columns[rows] - pattern.errors(columns, rows))
 
 
 def prove(context: Context, pattern: Pattern) -> bool:
@@ -76,7 +79,7 @@ def is_a_sensors(context: Context, pattern: Pattern) -> bool:
     parts = [busy <= np.quantile(busy[::3, ::3], 1 / 3), *np.array_split(np.arange(len(seen)), 4)]
     strengths = [_strength(seen[part], bumps[part]) for part in parts]
     return (
-        not (_has_grain(columns, pattern) or _repeats(columns, pattern))
+        not (_has_grain(columns, pattern) or _repeats(columns[rows] - errors))
         and min(strengths) > _LEAST_STRENGTH
         and typical_size(bumps[::8], 0.85) > _LEAST_SHARPNESS * size
         and not any(is_periodic(part[::8]) for part in (errors, bumps))
@@ -101,10 +104,9 @@ def _has_soft_lines(measured: Array, fitted: Array) -> bool:
     return bumps < _MIXED_SHARPNESS * steps and 10 * left > steps
 
 
-def _repeats(columns: Array, pattern: Pattern) -> bool:
-    """Whether the scene under it has threads or atoms along the columns, which leak into a fit."""
-    rows = fitted_rows(columns)
-    bumps = np.nan_to_num(np.diff(columns[rows] - pattern.errors(columns, rows), 2))
+def _repeats(scene: Array) -> bool:
+    """Whether it has threads or atoms along the columns, which leak into a fit."""
+    bumps = np.nan_to_num(np.diff(scene, 2))
     parts = np.array_split(bumps, min(PARTS, len(bumps)))
     return is_periodic(np.array([part.mean(axis=0) for part in parts]), is_scene=True)
 

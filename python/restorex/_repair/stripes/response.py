@@ -87,10 +87,11 @@ def _soft(steps: Steps, sharp: Array, window: Array) -> Array:
     profiles = _profiles(means * trust)
     frequencies = np.arange(len(sharp)).clip(1) / (2 * len(sharp))
     lost = np.mean((1 - trust) ** 2) * variance / (2 * np.sin(np.pi * frequencies)) ** 2
-    scene = _lengthwise_power(window / steps.unit, len(sharp)) + 3 * powers(profiles)[1]
+    seen, noise = powers(profiles)
+    scene = _lengthwise_power(window / steps.unit, len(sharp)) + 3 * noise
     scene /= 1 + (frequencies * _FINEST_SCENE) ** 4
     # A band shows in the plain means too. What does not is the weights' doing.
-    unseen = np.maximum(powers(profiles)[0] - 2 * powers(_profiles(plain))[0], 0)
+    unseen = np.maximum(seen - 2 * powers(_profiles(plain))[0], 0)
     return _confirmed(profiles, lost + scene + _EXCESS * unseen, is_soft=True)
 
 

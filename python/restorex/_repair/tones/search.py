@@ -47,9 +47,10 @@ def search(centred: Array, grid: Grid) -> tuple[Tones, Array, bool]:
     # Rows of text or of steps lie along an axis, and may be there beside real interference.
     is_slanted = np.abs(found.frequencies).min(axis=1) > 1
     choices = (NO_TONES, found[~is_left & is_slanted], found[~is_left])
-    taken = min(choices, key=lambda tones: _roughness(tones.taken_from(centred)))
+    trials = ((tones, tones.taken_from(centred)) for tones in choices)
+    taken, rest = min(trials, key=lambda trial: _roughness(trial[1]))
     is_partial = len(taken) > 0 and bool((found.amplitudes[is_left] >= least).any())
-    return taken, taken.taken_from(centred), is_partial
+    return taken, rest, is_partial
 
 
 def candidates(plane: Array, grid: Grid, known: Tones = NO_TONES, least: float = 0) -> Tones:
