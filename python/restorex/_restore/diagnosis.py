@@ -58,8 +58,8 @@ class Diagnosis:
         rows = [
             ("white noise:" if is_white else "noise:", f"sigma {self.sigma:.3g}"),
             ("impulses:", impulses if self.pepper or self.salt else "none"),
-            ("outliers:", f"{100 * self.outliers:.3g}% of the pixels" if self.outliers else "none"),
-            ("not finite:", f"{100 * self.missing:.3g}% of the pixels" if self.missing else ""),
+            ("outliers:", _share(self.outliers) if self.outliers else "none"),
+            ("not finite:", _share(self.missing) if self.missing else ""),
             ("stripes:", "; ".join(stripes) or "none"),
             ("apparent blur:", "" if self.blur is None else f"sigma {self.blur:.2g} pixels"),
             ("periodic peaks:", str(len(self.peaks) or "none")),
@@ -80,3 +80,7 @@ class RestoreInfo:
 
     diagnosis: Diagnosis
     steps: tuple[Step, ...]
+
+
+def _share(share: float) -> str:
+    return f"{100 * share:.3g}% of the pixels"

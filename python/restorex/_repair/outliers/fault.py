@@ -24,7 +24,8 @@ def _search(frames: Frames) -> Observation | None:
     is_proved = is_mostly_proved(counts, list(map(prove, contexts, found)))
     likely = map(partial(are_likely, leniency=_LENIENCY), contexts, found)
     is_notable = bool(np.mean(counts) >= _NOTABLE and any(likely))
-    details, mend = {"outliers": share} if is_proved else {}, partial(frames.mended, remove, found)
+    details = {"outliers": share} if is_proved else {}
+    mend = partial(frames.mended, remove, found)
     return Observation(share, is_proved, is_notable, mend, {}, details, share)
 
 

@@ -73,7 +73,8 @@ def _heights(context: Context, at: tuple[Array, ...]) -> Array:
 
 
 def measure(context: Context, search: Search) -> Outliers:
-    (fwhm, significance, which), (crests, ratios) = search, find_crests(context)
+    fwhm, significance, which = search
+    crests, ratios = find_crests(context)
     known = fwhm or measure_fwhm(ratios)
     width = known or _USUAL_FWHM
     # Dark ones come first, or the star around a dead pixel would seem too sharp.

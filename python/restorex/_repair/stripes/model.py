@@ -118,8 +118,8 @@ def measure(context: Context, direction: Direction, is_assumed: bool = False) ->
         if streaks.std() > 2 * MUCH * context.contrast or _are_streaks(crosswise):
             left, streaks = [*left, streaks.std() * is_assumed], None
     # Where the scene runs along the columns, the parts confirm it as they would confirm bands.
-    is_assumed &= left[0] <= MUCH * context.contrast
-    if found and not (context.is_large and (is_assumed or _are_slight(context, found.soft))):
+    trusts_bands = is_assumed and left[0] <= MUCH * context.contrast
+    if found and not (context.is_large and (trusts_bands or _are_slight(context, found.soft))):
         left, found = [*left, found.soft.std()], found.without_bands()
     doubt = float(max(left)) if context.is_large and max(left) > MUCH * context.contrast else 0.0
     return Pattern(direction, found, streaks, lines, doubt, has_grain)
