@@ -64,8 +64,9 @@ REPAIRS = {
 }
 
 
-def _rms(values):
-    return np.sqrt(np.mean(np.square(values)))
+def put_on(rng, plane, fault):
+    detail = np.median(np.abs(plane - ndimage.uniform_filter(plane, 5)))
+    return fault(rng, plane, max(1.5 * detail, plane.std() / 100))
 
 
 def gains(rng, draw, fault):
@@ -74,14 +75,13 @@ def gains(rng, draw, fault):
     A scene has noise of its own, so its repair without the fault is as good a truth as it is.
     """
     plane = np.atleast_3d(draw(rng))[..., -1].astype(float)
-    detail = np.median(np.abs(plane - ndimage.uniform_filter(plane, 5)))
-    faulty = fault(rng, plane, max(1.5 * detail, plane.std() / 100))
+    faulty = put_on(rng, plane, fault)
     restore = partial(rx.restore, skip=() if REPAIRS[fault] is rx.denoise else "noise")
     found = []
     for repair in (REPAIRS[fault], restore):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
             repaired = repair(faulty)
-            left = min(_rms(repaired - plane), _rms(repaired - repair(plane)))
-        found.append(20 * np.log10((_rms(faulty - plane) + 1e-9) / (left + 1e-9)))
+            left = min(rx.rmse(plane, repaired), rx.rmse(repair(plane), repaired))
+        found.append(20 * np.log10((rx.rmse(plane, faulty) + 1e-9) / (left + 1e-9)))
     return found

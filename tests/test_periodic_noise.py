@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from scipy import ndimage
 from skimage import data
 
+import faults
 import restorex as rx
 import scenes
 from support import assert_same, each, psnr, scene
@@ -77,19 +77,12 @@ def test_scan_lines_in_a_large_image(rng):
     assert rx.rmse(clean, rx.remove_periodic_noise(noisy)) < 5
 
 
-def with_a_tone(clean, rng):
-    """Sized by the scene's fine detail, as a sensor's faults are by its noise."""
-    detail = np.median(np.abs(clean - ndimage.uniform_filter(clean, 5)))
-    phases = np.tensordot(rng.uniform(0.4, 2, 2), np.indices(clean.shape), 1)
-    return clean + max(3 * detail, clean.std() / 50) * np.sin(phases)
-
-
 @each("kind", list(scenes.KINDS))
 @pytest.mark.filterwarnings("ignore:a lattice", "ignore:much of what")
 def test_no_scene_gets_worse(rng, kind):
     for _ in range(3):
         clean = np.atleast_3d(scenes.KINDS[kind](rng))[..., 0].astype(float)
-        noisy = with_a_tone(clean, rng)
+        noisy = faults.put_on(rng, clean, faults.tone)
         assert rx.rmse(clean, rx.remove_periodic_noise(noisy)) <= 1.001 * rx.rmse(clean, noisy)
 
 
