@@ -1,4 +1,4 @@
-"""The FFT layer's two loops and the steps that they run, against NumPy."""
+"""The FFT layer's two loops and the operations that they run, against NumPy."""
 
 import contextvars
 import threading
@@ -58,7 +58,7 @@ def test_transposition(shape, dtype, rng):
 @kernel
 @every_shape
 @every_real
-def test_steps_on_lines(shape, real, rng):
+def test_operations_on_lines(shape, real, rng):
     grid, image = Grid(shape, real, 2), rng.normal(size=shape)
     blur = KernelBlur(rng.random((4, 3)), shape)
     gains, expected = blur.gains(grid), transfer(blur.kernel, shape)
@@ -67,13 +67,13 @@ def test_steps_on_lines(shape, real, rng):
     inverse = _core.regularised_inverse(
         gains.native or gains.stored().native, terms.along, terms.across, True, 0
     )
-    for step, factor in (
+    for operation, factor in (
         (gains.multiplying(), expected),
         (multiplying(gains.whole(), conjugates=True), expected.conj()),
         (inverse, expected.conj() / (abs(expected) ** 2 + terms.values())),
     ):
         filtered = np.fft.irfft2(np.fft.rfft2(image) * factor.T, shape)
-        assert_close(grid.filter(image, step, np.empty(shape, real)), filtered, real)
+        assert_close(grid.filter(image, operation, np.empty(shape, real)), filtered, real)
 
 
 @kernel
@@ -144,11 +144,11 @@ def test_a_band_wraps_around(axis, rng):
     assert_same(band, image.take(range(14, 23), axis, mode="wrap"))
 
 
-def test_a_step_refuses_a_block_that_does_not_fit():
-    step = multiplying(np.ones((4, 8), np.complex64))
+def test_an_operation_refuses_a_block_that_does_not_fit():
+    operation = multiplying(np.ones((4, 8), np.complex64))
     for shape, dtype, first in (((2, 9), "F", 0), ((2, 8), "D", 0), ((2, 8), "F", 3)):
         with pytest.raises(RuntimeError, match="do not fit"):
-            step(np.ones(shape, dtype), slice(first, first + 2))
+            operation(np.ones(shape, dtype), slice(first, first + 2))
 
 
 @with_native_loop

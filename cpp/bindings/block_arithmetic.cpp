@@ -1,5 +1,5 @@
-// Arithmetic on the FFT layer's blocks. Most comes as steps, which either of its loops can run.
-// A step checks each block that it is given, and is called without the GIL.
+// Arithmetic on the FFT layer's blocks. Most comes as operations, which either of its loops can
+// run. An operation checks each block that it is given, and is called without the GIL.
 #include <algorithm>
 #include <cstdlib>
 
@@ -94,19 +94,21 @@ void bind_python_loop(py::module_& module) {
 
 void bind_linear(py::module_& module) {
   module.def("multiply", [](const HeldSpectrum& held, bool conjugates) {
-    const auto step = [=, gains = held.value](const ImageView& block, Index first, Worker& worker) {
+    const auto operation = [=, gains = held.value](const ImageView& block, Index first,
+                                                   Worker& worker) {
       kernels::multiply(block, beside(block, first, gains, worker), conjugates);
     };
-    return HeldStep{step, held.owners};
+    return HeldOperation{operation, held.owners};
   });
   module.def("regularised_inverse", [](const HeldSpectrum& held, const py::array& along,
                                        const py::array& across, bool is_squared, double zero_gain) {
     const Penalty penalty = penalty_of(along, across, is_squared);
-    const auto step = [=, gains = held.value](const ImageView& block, Index first, Worker& worker) {
+    const auto operation = [=, gains = held.value](const ImageView& block, Index first,
+                                                   Worker& worker) {
       kernels::regularised_inverse(block, beside(block, first, gains, worker),
                                    beside(block, first, penalty), zero_gain);
     };
-    return HeldStep{step, py::make_tuple(held.owners, along, across)};
+    return HeldOperation{operation, py::make_tuple(held.owners, along, across)};
   });
 }
 
@@ -115,33 +117,35 @@ void bind_margin(py::module_& module) {
                                   const py::array& across, bool is_squared, py::array& out) {
     const Penalty penalty = penalty_of(along, across, is_squared);
     const ImageView weights = floats(out);
-    const auto step = [=, gains = held.value](const ImageView& block, Index first, Worker& worker) {
+    const auto operation = [=, gains = held.value](const ImageView& block, Index first,
+                                                   Worker& worker) {
       kernels::misfit_weights(block, beside(block, first, gains, worker),
                               beside(block, first, penalty), beside(block, first, weights, 2));
     };
-    return HeldStep{step, py::make_tuple(held.owners, along, across, out)};
+    return HeldOperation{operation, py::make_tuple(held.owners, along, across, out)};
   });
   module.def("misfit_energies", [](const HeldSpectrum& held, const py::array& along,
                                    const py::array& across, bool is_squared, py::array& energies) {
     const Penalty penalty = penalty_of(along, across, is_squared);
     double* const sums = one_per_line(energies, penalty.across.rows);
-    const auto step = [=, gains = held.value](const ImageView& block, Index first, Worker& worker) {
+    const auto operation = [=, gains = held.value](const ImageView& block, Index first,
+                                                   Worker& worker) {
       const ImageView unused = new_block(worker, block.type, block.rows, block.cols);
       const ImageView weights = new_block(worker, block.type, block.rows, block.cols / 2);
       kernels::misfit_weights(unused, beside(block, first, gains, worker),
                               beside(block, first, penalty), weights);
       kernels::weigh(block, weights, sums + first);
     };
-    return HeldStep{step, py::make_tuple(held.owners, along, across, energies)};
+    return HeldOperation{operation, py::make_tuple(held.owners, along, across, energies)};
   });
   module.def("weigh", [](const py::array& given, std::optional<py::array>& energies) {
     const ConstImageView weights = input_rows(given);
     double* const sums = energies ? one_per_line(*energies, weights.rows) : nullptr;
-    const auto step = [=](const ImageView& block, Index first, Worker&) {
+    const auto operation = [=](const ImageView& block, Index first, Worker&) {
       const ConstImageView block_weights = beside(block, first, weights, 2);
       kernels::weigh(block, block_weights, sums ? sums + first : nullptr);
     };
-    return HeldStep{step, py::make_tuple(given, energies)};
+    return HeldOperation{operation, py::make_tuple(given, energies)};
   });
   module.def(
       "solve_toeplitz", [](const py::array& first_columns, py::array& right_sides, int threads) {
@@ -161,19 +165,19 @@ void bind_margin(py::module_& module) {
 void bind_richardson_lucy(py::module_& module) {
   module.def("lucy_ratio", [](const py::array& observed, double floor, double least_share) {
     const ConstImageView seen = input_rows(observed);
-    const auto step = [=](const ImageView& block, Index first, Worker&) {
+    const auto operation = [=](const ImageView& block, Index first, Worker&) {
       kernels::lucy_ratio(block, corner_beside(block, first, seen), floor, least_share);
     };
-    return HeldStep{step, observed};
+    return HeldOperation{operation, observed};
   });
   module.def("lucy_update", [](py::array& estimate, const py::array& coverage, double floor) {
     const ImageView estimates = floats(estimate);
     const ConstImageView weights = input_rows(coverage);
-    const auto step = [=](const ImageView& block, Index first, Worker&) {
+    const auto operation = [=](const ImageView& block, Index first, Worker&) {
       kernels::lucy_update(block, beside(block, first, estimates), beside(block, first, weights),
                            floor);
     };
-    return HeldStep{step, py::make_tuple(estimate, coverage)};
+    return HeldOperation{operation, py::make_tuple(estimate, coverage)};
   });
 }
 
@@ -194,21 +198,21 @@ void bind_total_variation(py::module_& module) {
   module.def("tv_divergence", [](py::array& down, py::array& right, py::array& kept) {
     const Gradients state = gradients(down, right, kept);
     require(state.kept.cols > 0);
-    const auto step = [=](const ImageView& block, Index first, Worker&) {
+    const auto operation = [=](const ImageView& block, Index first, Worker&) {
       beside(block, first, state.kept);
       kernels::tv_divergence(state, first, block);
     };
-    return HeldStep{step, py::make_tuple(down, right, kept)};
+    return HeldOperation{operation, py::make_tuple(down, right, kept)};
   });
   module.def("tv_fit",
              [](py::array& state, const py::array& observed, double stiffness, double relaxation) {
                const ImageView sums = floats(state);
                const ConstImageView seen = input_rows(observed);
-               const auto step = [=](const ImageView& block, Index first, Worker&) {
+               const auto operation = [=](const ImageView& block, Index first, Worker&) {
                  kernels::tv_fit(block, beside(block, first, sums),
                                  corner_beside(block, first, seen), stiffness, relaxation);
                };
-               return HeldStep{step, py::make_tuple(state, observed)};
+               return HeldOperation{operation, py::make_tuple(state, observed)};
              });
   // With a transform, `divergence` is taken through it and back. Without, it is a spectrum.
   module.def("tv_solve", [](py::array& divergence, const HeldTransform* held, double scale,
@@ -219,14 +223,15 @@ void bind_total_variation(py::module_& module) {
     const Penalty penalty = penalty_of(along, across, false);
     const Transform* const transform = held ? &held->value : nullptr;
     require(!held || (transform->type == whole.type && 2 * transform->length == whole.cols));
-    const auto step = [=](const ImageView& block, Index first, Worker& worker) {
+    const auto operation = [=](const ImageView& block, Index first, Worker& worker) {
       const ImageView lines = beside(block, first, whole);
       const ImageView other = transform ? transform_lines(*transform, lines, 0, worker) : lines;
       kernels::tv_solve(block, other, beside(block, first, gains), beside(block, first, penalty),
                         ratio);
       if (transform) invert_lines(*transform, other, lines, scale, worker);
     };
-    return HeldStep{step, py::make_tuple(divergence, py::cast(held), transfer, along, across)};
+    return HeldOperation{operation,
+                         py::make_tuple(divergence, py::cast(held), transfer, along, across)};
   });
 }
 

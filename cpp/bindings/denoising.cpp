@@ -1,4 +1,4 @@
-#include "denoise/repair_steps.hpp"
+#include "denoise/repair_loops.hpp"
 
 #include "denoise/sigma_maps.hpp"
 #include "gil.hpp"
@@ -62,13 +62,13 @@ void bind_denoising(py::module_& module) {
         });
       });
   module.def("fill_smoothly", [](py::array& image, py::array& spare, const py::array& is_free,
-                                 Index steps, double tension, int threads) {
+                                 Index iterations, double tension, int threads) {
     const ImageView pixels = output_rows(image), other = output_rows(spare);
     const ConstImageView mask = input_rows(is_free);
     require(pixels.type == PixelType::float32 && is_like(pixels, other) &&
             mask.type == PixelType::uint8 && mask.rows == pixels.rows && mask.cols == pixels.cols);
     run_on_threads(threads, [&](const Options& options) {
-      detail::fill_smoothly(pixels, other, mask, steps, tension, options);
+      detail::fill_smoothly(pixels, other, mask, iterations, tension, options);
     });
   });
   module.def(

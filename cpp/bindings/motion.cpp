@@ -1,4 +1,4 @@
-// The steps that align and weigh frames, each by itself, so that the tests can reach them.
+// The functions that align and weigh frames, each by itself, so that the tests can reach them.
 #include "denoise/motion.hpp"
 
 #include <algorithm>

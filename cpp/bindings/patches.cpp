@@ -1,4 +1,4 @@
-// Steps that move pixels between blocks and the arrays that cover parts of a grid.
+// Operations that move pixels between blocks and the arrays that cover parts of a grid.
 #include <algorithm>
 #include <tuple>
 #include <vector>
@@ -35,13 +35,13 @@ void for_overlaps(const std::vector<Patch<View>>& patches, const ImageView& bloc
   }
 }
 
-HeldStep gather(const Patches& given) {
+HeldOperation gather(const Patches& given) {
   std::vector<Patch<ConstImageView>> patches;
   for (const auto& [array, top, left] : given) {
     require(array.ndim() == 2);
     patches.push_back({input_view(array), top, left});
   }
-  const auto step = [patches](const ImageView& block, Index first, Worker&) {
+  const auto operation = [patches](const ImageView& block, Index first, Worker&) {
     Index covered = 0;
     for_overlaps(patches, block, first, [&](const ConstImageView& part, const ImageView&) {
       covered += part.rows * part.cols;
@@ -51,10 +51,10 @@ HeldStep gather(const Patches& given) {
       kernels::copy_scaled(part, place, 1);
     });
   };
-  return {step, py::cast(given)};
+  return {operation, py::cast(given)};
 }
 
-HeldStep scatter(Patches given) {
+HeldOperation scatter(Patches given) {
   std::vector<Patch<ImageView>> patches;
   for (auto& [array, top, left] : given) {
     const bool is_complex = array.dtype().kind() == 'c';
@@ -62,12 +62,12 @@ HeldStep scatter(Patches given) {
     require(array.ndim() == 2 && is_float(view.type));
     patches.push_back({view, top, is_complex ? 2 * left : left});
   }
-  const auto step = [patches](const ImageView& block, Index first, Worker&) {
+  const auto operation = [patches](const ImageView& block, Index first, Worker&) {
     for_overlaps(patches, block, first, [](const ImageView& part, const ImageView& place) {
       kernels::copy_scaled(place, part, 1);
     });
   };
-  return {step, py::cast(given)};
+  return {operation, py::cast(given)};
 }
 
 double largest_magnitude(const py::array& plane) {

@@ -48,7 +48,8 @@ struct Ends {
 };
 
 void rows_stage(const HeldTransform& held, const std::optional<py::array>& source,
-                const HeldStep& step, std::optional<py::array>& target, Index count, int threads) {
+                const HeldOperation& operation, std::optional<py::array>& target, Index count,
+                int threads) {
   const Transform& transform = held.value;
   const Ends ends(source, target);
   const auto fits = [&](const ConstImageView& lines) {
@@ -57,12 +58,12 @@ void rows_stage(const HeldTransform& held, const std::optional<py::array>& sourc
   };
   require(count >= 0 && (!source || fits(*ends.source)) && (!target || fits(*ends.target)));
   run_on_threads(threads, [&](const Options& options) {
-    run_rows(transform, ends.source, step.value, ends.target, count, options);
+    run_rows(transform, ends.source, operation.value, ends.target, count, options);
   });
 }
 
 void lines_stage(const HeldTransform& held, const std::optional<py::array>& source,
-                 const HeldStep& step, std::optional<py::array>& target, double scale,
+                 const HeldOperation& operation, std::optional<py::array>& target, double scale,
                  int threads) {
   const Transform& transform = held.value;
   const Ends ends(source, target);
@@ -72,24 +73,25 @@ void lines_stage(const HeldTransform& held, const std::optional<py::array>& sour
   if (target) require_lines(transform, *ends.target, 0);
   require(!target || ends.target->rows == count);
   run_on_threads(threads, [&](const Options& options) {
-    run_lines(transform, ends.source, step.value, ends.target, scale, count, options);
+    run_lines(transform, ends.source, operation.value, ends.target, scale, count, options);
   });
 }
 
 // For the Python loop.
-void call_step(const HeldStep& step, py::array& block, const py::slice& part) {
+void call_operation(const HeldOperation& operation, py::array& block, const py::slice& part) {
   const ImageView view = floats(block);
   const auto first = part.attr("start").cast<Index>();
   require(first >= 0);
   const Released released;
-  parallel_for(1, 1, {}, [&](Index, Worker& worker) { step.value(view, first, worker); });
+  parallel_for(1, 1, {}, [&](Index, Worker& worker) { operation.value(view, first, worker); });
 }
 
 }  // namespace
 
 void bind_stages(py::module_& module) {
   // Local, so that two copies of the package can live in one process.
-  py::class_<HeldStep>(module, "Step", py::module_local()).def("__call__", call_step);
+  py::class_<HeldOperation>(module, "BlockOperation", py::module_local())
+      .def("__call__", call_operation);
   py::class_<HeldTransform>(module, "Transform", py::module_local())
       .def(py::init(&new_transform))
       .def("run_rows", rows_stage)

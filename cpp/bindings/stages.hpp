@@ -16,7 +16,7 @@ struct Held {
 
 using HeldTransform = Held<detail::Transform>;
 using HeldSpectrum = Held<detail::Spectrum>;
-using HeldStep = Held<detail::Step>;
+using HeldOperation = Held<detail::BlockOperation>;
 
 inline ImageView floats(py::array& array) {
   const ImageView view = output_rows(array);

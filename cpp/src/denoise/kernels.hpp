@@ -19,7 +19,7 @@ struct Shrinkage {
 };
 
 // The result replaces `previous`. `is_free` holds 0 or 1.
-struct PlateStep {
+struct Relaxation {
   ConstImageView current;
   ImageView previous;
   ConstImageView is_free;
@@ -63,6 +63,6 @@ RESTOREX_KERNEL(shrink_coloured, (const Workspace&, const ColouredShrinkage&))
 RESTOREX_KERNEL(combine_patches, (const Workspace&, const PatchGroups&))
 RESTOREX_KERNEL(shrink_dct, (const Tile&, const Shrinkage&))
 RESTOREX_KERNEL(pattern_weights, (const Tile&, Extent image, double zero_variance))
-RESTOREX_KERNEL(relax_plate, (const Workspace&, const PlateStep&, Index first_row, Index end_row))
+RESTOREX_KERNEL(relax_plate, (const Workspace&, const Relaxation&, Index first_row, Index end_row))
 
 }  // namespace restorex::detail

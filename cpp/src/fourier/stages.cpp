@@ -14,7 +14,7 @@ constexpr Index cache_line = 64;
 constexpr Index row_block_bytes = 256 * 1024;
 // What the widest tile of a transposition holds.
 constexpr Index tile_rows = 16;
-// Short lines go in groups, which share the cost of a step's call.
+// Short lines go in groups, which share the cost of an operation's call.
 constexpr Index line_block_bytes = 8 * 1024;
 constexpr double nanoseconds_per_byte = 0.25;
 
@@ -97,7 +97,7 @@ void copy_spectrum(const Spectrum& spectrum, const ImageView& out, const Options
 // Rows go in pairs, as the two parts of one complex row. Blocks start at even rows, so a row's
 // partner, and with it the rounding, is always the same.
 void run_rows(const Transform& transform, const std::optional<ConstImageView>& source,
-              const Step& step, const std::optional<ImageView>& target, Index count,
+              const BlockOperation& operation, const std::optional<ImageView>& target, Index count,
               const Options& options) {
   const Index row_bytes = line_bytes(transform) / 2;
   const Index block = tile_rows * std::clamp<Index>(row_block_bytes / row_bytes / tile_rows, 1, 2);
@@ -114,7 +114,7 @@ void run_rows(const Transform& transform, const std::optional<ConstImageView>& s
         execute(transform.backward, pair, joined);
         kernels::deinterleave_rows(joined, pixels);
       }
-      step(rows_from(pixels, 0, height), first + y, worker);
+      operation(rows_from(pixels, 0, height), first + y, worker);
       worker.scratch.rewind(depth);
       if (target) {
         clear(rows_from(pixels, height, 2 - height));
@@ -128,15 +128,15 @@ void run_rows(const Transform& transform, const std::optional<ConstImageView>& s
 }
 
 void run_lines(const Transform& transform, const std::optional<ConstImageView>& source,
-               const Step& step, const std::optional<ImageView>& target, double scale, Index count,
-               const Options& options) {
+               const BlockOperation& operation, const std::optional<ImageView>& target,
+               double scale, Index count, const Options& options) {
   const Index bytes = line_bytes(transform);
   const auto work = [&](Index first, Index lines, Worker& worker) {
     const ImageView block =
         source ? transform_lines(transform, rows_from(*source, first, lines), 0, worker)
                : new_lines(worker, transform, lines);
     const std::size_t depth = worker.scratch.depth();
-    step(block, first, worker);
+    operation(block, first, worker);
     worker.scratch.rewind(depth);
     if (target) invert_lines(transform, block, rows_from(*target, first, lines), scale, worker);
   };

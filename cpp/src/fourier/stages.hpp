@@ -1,6 +1,6 @@
-// The two passes of a 2-D real transform, along rows and along lines, with a step of work on each
-// piece while it is in the cache. A line holds one column frequency of all the rows. Complex arrays
-// are seen as real ones of twice the width.
+// The two passes of a 2-D real transform, along rows and along lines, with an operation on
+// each piece while it is in the cache. A line holds one column frequency of all the rows. Complex
+// arrays are seen as real ones of twice the width.
 #pragma once
 
 #include <functional>
@@ -32,7 +32,7 @@ struct Spectrum {
 };
 
 // Works on `block`, whose first row is row or line `first` of the whole.
-using Step = std::function<void(const ImageView& block, Index first, Worker&)>;
+using BlockOperation = std::function<void(const ImageView& block, Index first, Worker&)>;
 
 template <class View>
 View rows_from(View view, Index first, Index count) {
@@ -60,15 +60,17 @@ void copy_spectrum(const Spectrum&, const ImageView& out, const Options&);
 void invert_lines(const Transform&, const ImageView& block, const ImageView& lines, double scale,
                   Worker&);
 
-// In both stages, `step` gets the transform of `source`, or without one a block to fill; and what
-// it leaves is transformed into `target`, if there is one. The two may be the same array.
+// In both stages, `operation` gets the transform of `source`, or without one a block to fill; and
+// what it leaves is transformed into `target`, if there is one. The two may be the same array.
 
-// `step` sees the first `count` rows of pixels.
-void run_rows(const Transform&, const std::optional<ConstImageView>& source, const Step& step,
-              const std::optional<ImageView>& target, Index count, const Options&);
-// `step` sees the first `count` lines of the spectrum.
-void run_lines(const Transform&, const std::optional<ConstImageView>& source, const Step& step,
-               const std::optional<ImageView>& target, double scale, Index count, const Options&);
+// `operation` sees the first `count` rows of pixels.
+void run_rows(const Transform&, const std::optional<ConstImageView>& source,
+              const BlockOperation& operation, const std::optional<ImageView>& target, Index count,
+              const Options&);
+// `operation` sees the first `count` lines of the spectrum.
+void run_lines(const Transform&, const std::optional<ConstImageView>& source,
+               const BlockOperation& operation, const std::optional<ImageView>& target,
+               double scale, Index count, const Options&);
 
 // Calls work(first, count, worker) for runs of at most `block` of `rows` rows.
 void for_row_blocks(Index rows, Index block, double nanoseconds_per_row, const Options&,

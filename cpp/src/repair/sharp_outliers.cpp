@@ -32,10 +32,10 @@ constexpr float bulge_noise = 1.22f;
 constexpr float missing = std::numeric_limits<float>::quiet_NaN();
 constexpr float unbounded = std::numeric_limits<float>::infinity();
 
-struct Step {
+struct Offset {
   Index down, across;
 };
-constexpr Step axes[] = {{0, 1}, {1, 0}}, sides[] = {{0, 1}, {1, 0}, {0, -1}, {-1, 0}};
+constexpr Offset axes[] = {{0, 1}, {1, 0}}, sides[] = {{0, 1}, {1, 0}, {0, -1}, {-1, 0}};
 
 enum State : std::uint8_t { unjudged, outlier, spared };
 
@@ -77,8 +77,8 @@ class Search {
   bool is_inside(Pixel p) const {
     return p.y >= 0 && p.y < task_.rows && p.x >= 0 && p.x < task_.cols;
   }
-  static Pixel moved(Pixel p, Step step, Index times = 1) {
-    return {p.y + times * step.down, p.x + times * step.across};
+  static Pixel moved(Pixel p, Offset offset, Index times = 1) {
+    return {p.y + times * offset.down, p.x + times * offset.across};
   }
   float value(Pixel p) const {
     return is_inside(p) && !is_outlier_[place(p)] ? task_.sign * task_.values[place(p)] : missing;
@@ -86,7 +86,7 @@ class Search {
   bool is_judged(Pixel p) const { return is_inside(p) && states_[place(p)] == outlier; }
   bool has_outlier_beside(Pixel p) const {
     return std::any_of(std::begin(sides), std::end(sides),
-                       [&](Step side) { return is_judged(moved(p, side)); });
+                       [&](Offset side) { return is_judged(moved(p, side)); });
   }
   float current(Pixel p) const { return is_judged(p) ? bounds_[place(p)] : value(p); }
   float background(Pixel p) const { return task_.sign * task_.background[place(p)]; }
@@ -202,7 +202,7 @@ class Search {
   // below that does not make up for a high one.
   float wings(Pixel p) const {
     float sum = 0, count = 0;
-    for (const Step side : sides) {
+    for (const Offset side : sides) {
       const Pixel other = moved(p, side);
       if (std::isnan(value(other))) continue;
       if (states_[place(other)] != outlier)

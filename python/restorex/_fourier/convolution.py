@@ -24,7 +24,7 @@ class Gains:
     Where H is not Hermitian, ``twin`` gives conj(H(-u, -v)). The real part of a filtered image is
     then what the mean of the filter and its twin gives.
 
-    ``native`` is the same H for the core's steps, where they can get it without Python.
+    ``native`` is the same H for the core's operations, where they can get it without Python.
     """
 
     grid: Grid

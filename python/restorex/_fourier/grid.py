@@ -4,8 +4,8 @@ A spectrum holds the non-negative column frequencies ``v`` along its *first* axi
 column transform is contiguous, and a block can be transformed, filtered and transformed back while
 it is in the cache. ``lines`` is a slice of that first axis.
 
-A pass whose work is a ``_core.Step`` runs in the native loop, if there is one for its length. Any
-other runs in the Python loop here.
+A pass whose work is a ``_core.BlockOperation`` runs in the native loop, if there is one for its
+length. Any other runs in the Python loop here.
 """
 
 from collections.abc import Callable, Sequence
@@ -143,7 +143,7 @@ class Grid:
         """Transforms the first ``count`` rows, which ``write`` puts into the blocks it is given."""
         count = self.shape[0] if count is None else count
         result = self.new_lines(count) if out is None else out
-        if isinstance(write, _core.Step) and self.row_transform:
+        if isinstance(write, _core.BlockOperation) and self.row_transform:
             self.row_transform.run_rows(None, write, result, count, self.threads)
             return result
 
@@ -163,7 +163,7 @@ class Grid:
     def invert_rows(self, lines: Array, read: Adjust, count: int | None = None) -> None:
         """Hands ``read`` the first ``count`` rows of pixels, in blocks that it may change."""
         count = self.shape[0] if count is None else count
-        if isinstance(read, _core.Step) and self.row_transform:
+        if isinstance(read, _core.BlockOperation) and self.row_transform:
             self.row_transform.run_rows(lines, read, None, count, self.threads)
             return
 
@@ -177,7 +177,7 @@ class Grid:
 
     def filter_rows(self, lines: Array, adjust: Adjust) -> None:
         """Changes the pixels behind row transforms, without their leaving the cache."""
-        if isinstance(adjust, _core.Step) and self.row_transform:
+        if isinstance(adjust, _core.BlockOperation) and self.row_transform:
             self.row_transform.run_rows(lines, adjust, lines, self.shape[0], self.threads)
             return
 
@@ -195,7 +195,7 @@ class Grid:
         return out
 
     def invert_line_block(self, block: Array, out: Array) -> None:
-        """This step carries the whole inverse's normalisation."""
+        """This pass carries the whole inverse's normalisation."""
         with self.line_plan("ifft") as plan:
             scaled = plan.input[: len(block)].view(self.real)
             np.multiply(
@@ -205,7 +205,7 @@ class Grid:
 
     def visit_spectrum(self, lines: Array, visit: Adjust) -> None:
         """Completes the transform of ``lines``, which stay as they are, block by block."""
-        if isinstance(visit, _core.Step) and self.line_transform:
+        if isinstance(visit, _core.BlockOperation) and self.line_transform:
             self.line_transform.run_lines(lines, visit, None, 1, self.threads)
             return
 
@@ -220,7 +220,7 @@ class Grid:
 
     def filter_lines(self, lines: Array, adjust: Adjust) -> Array:
         """Filters row transforms in place."""
-        if isinstance(adjust, _core.Step) and self.line_transform:
+        if isinstance(adjust, _core.BlockOperation) and self.line_transform:
             self.line_transform.run_lines(lines, adjust, lines, 1 / self.size, self.threads)
             return lines
 

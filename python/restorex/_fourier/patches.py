@@ -1,4 +1,4 @@
-"""Steps that move values between a grid's blocks and the arrays that cover parts of it."""
+"""Operations that move values between a grid's blocks and the arrays that cover parts of it."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeAlias

@@ -1,8 +1,8 @@
 """Three-dimensional real transforms, on the two passes of `Grid`.
 
-The rows of all planes are laid end to end, so the pass along rows and its native steps serve as
-they are. A line of the spectrum is then a sheet of (planes, rows), which is transformed along both
-axes, filtered and transformed back while it is in the cache.
+The rows of all planes are laid end to end, so the pass along rows and its native operations serve
+as they are. A line of the spectrum is then a sheet of (planes, rows), which is transformed along
+both axes, filtered and transformed back while it is in the cache.
 """
 
 from functools import cached_property

@@ -19,7 +19,7 @@ from .passing_on import scipys_filter
 _MOST_ITERATIONS = 64
 
 
-class _Steps(NamedTuple):
+class _Morphology(NamedTuple):
     structure: ArrayLike | None
     iterations: int
     mask: ArrayLike | None
@@ -152,8 +152,8 @@ def binary_erosion(
     >>> rx.ndimage.binary_erosion([0, 1, 1, 1, 0, 1, 0, 0]).astype(int)
     array([0, 0, 1, 0, 0, 0, 0, 0])
     """
-    steps = _Steps(structure, iterations, mask, border_value, origin, brute_force, axes)
-    return steps.erode(input, output)
+    morphology = _Morphology(structure, iterations, mask, border_value, origin, brute_force, axes)
+    return morphology.erode(input, output)
 
 
 @usual_float_errors
@@ -191,8 +191,8 @@ def binary_dilation(
     >>> rx.ndimage.binary_dilation([0, 1, 1, 1, 0, 1, 0, 0]).astype(int)
     array([1, 1, 1, 1, 1, 1, 1, 0])
     """
-    steps = _Steps(structure, iterations, mask, border_value, origin, brute_force, axes)
-    return steps.dilate(input, output)
+    morphology = _Morphology(structure, iterations, mask, border_value, origin, brute_force, axes)
+    return morphology.dilate(input, output)
 
 
 @usual_float_errors
@@ -230,8 +230,8 @@ def binary_opening(
     >>> rx.ndimage.binary_opening([0, 1, 1, 1, 0, 1, 0, 0]).astype(int)
     array([0, 1, 1, 1, 0, 0, 0, 0])
     """
-    steps = _Steps(structure, iterations, mask, border_value, origin, brute_force, axes)
-    return steps.dilate(steps.erode(input), output)
+    morphology = _Morphology(structure, iterations, mask, border_value, origin, brute_force, axes)
+    return morphology.dilate(morphology.erode(input), output)
 
 
 @usual_float_errors
@@ -269,5 +269,5 @@ def binary_closing(
     >>> rx.ndimage.binary_closing([0, 1, 1, 1, 0, 1, 0, 0]).astype(int)
     array([0, 1, 1, 1, 1, 1, 0, 0])
     """
-    steps = _Steps(structure, iterations, mask, border_value, origin, brute_force, axes)
-    return steps.erode(steps.dilate(input), output)
+    morphology = _Morphology(structure, iterations, mask, border_value, origin, brute_force, axes)
+    return morphology.erode(morphology.dilate(input), output)

@@ -1,4 +1,4 @@
-// One step towards the surface of least bending through the known pixels.
+// One iteration towards the surface of least bending through the known pixels.
 #include "denoise/kernels.hpp"
 #include "runtime/kernels/planes.hpp"
 #include "simd/views.hpp"
@@ -19,10 +19,10 @@ RESTOREX_INLINE void laplacian(const float* above, const float* row, const float
 
 }  // namespace
 
-void relax_plate(const Workspace& workspace, const PlateStep& step, Index first_row,
+void relax_plate(const Workspace& workspace, const Relaxation& relaxation, Index first_row,
                  Index end_row) {
-  const Index cols = step.current.cols, last = step.current.rows - 1;
-  const auto current = plane_of<float>(step.current);
+  const Index cols = relaxation.current.cols, last = relaxation.current.rows - 1;
+  const auto current = plane_of<float>(relaxation.current);
   const Plane<float> ring = new_plane<float>(workspace, 4, cols);
   const auto curvature = [&](Index y) { return ring[clamp<Index>(y, 0, last) % 3]; };
   const auto measure = [&](Index y) {
@@ -35,11 +35,11 @@ void relax_plate(const Workspace& workspace, const PlateStep& step, Index first_
   for (Index y = first_row; y < end_row; ++y) {
     measure(y + 1);
     laplacian(curvature(y - 1), curvature(y), curvature(y + 1), ring[3], cols);
-    float* const next = plane_of<float>(step.previous)[y];
+    float* const next = plane_of<float>(relaxation.previous)[y];
     fill(next, cols,
-         [next, value = current[y], bend = ring[3], curve = curvature(y), rate = step.rate,
-          momentum = step.momentum, tension = step.tension,
-          is_free = plane_of<std::uint8_t>(step.is_free)[y]](Index x) {
+         [next, value = current[y], bend = ring[3], curve = curvature(y), rate = relaxation.rate,
+          momentum = relaxation.momentum, tension = relaxation.tension,
+          is_free = plane_of<std::uint8_t>(relaxation.is_free)[y]](Index x) {
            const float move =
                momentum * (value[x] - next[x]) - rate * (bend[x] - tension * curve[x]);
            return value[x] + float(is_free[x]) * move;

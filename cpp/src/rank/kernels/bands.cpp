@@ -23,12 +23,12 @@ constexpr Index rows_judged = 4;
 
 // A band's levels run backwards through its vector. From the right offset this has a 1 at each
 // level that a pixel does not exceed.
-constexpr struct alignas(64) Steps {
+constexpr struct alignas(64) Increments {
   uint8_t ones[512]{};
-  constexpr Steps() {
+  constexpr Increments() {
     for (int i = 0; i < 256; ++i) ones[i] = 1;
   }
-} steps;
+} increments;
 
 // A window's counts. Up to 255 pixels they fit bytes.
 struct ByteCounts {
@@ -61,13 +61,13 @@ struct WordCounts {
 
 // The column counts of one band, of which only those in use are kept up to date.
 struct Band {
-  const uint8_t* steps;
+  const uint8_t* increments;
   uint8_t* columns;
   Index* row_of;  // By chunk; negative before its first use.
 
   RESTOREX_INLINE Bytes move_down(const uint8_t* entering, const uint8_t* leaving, Index x) const {
     const Bytes column =
-        load(columns + x * band) + load(steps + entering[x]) - load(steps + leaving[x]);
+        load(columns + x * band) + load(increments + entering[x]) - load(increments + leaving[x]);
     store(columns + x * band, column);
     return column;
   }
@@ -126,7 +126,7 @@ class Search {
         rows_(new_plane<uint8_t>(workspace, 3, cols_)) {
     const Index chunks = ceil_div(cols_ + window.cols - 1, chunk);
     for (int i = 0; i < bands; ++i) {
-      bands_[i] = {steps.ones + 256 - (i + 1) * band,
+      bands_[i] = {increments.ones + 256 - (i + 1) * band,
                    new_row<uint8_t>(workspace, chunks * chunk * band),
                    new_row<Index>(workspace, chunks)};
       fill(bands_[i].row_of, chunks, [](Index) { return -most_banded_lines; });
@@ -240,7 +240,7 @@ class Search {
         Bytes columns[4] = {};
         for (Index line = to; line < to + lines; ++line) {
           for (int i = 0; i < 4; ++i)
-            columns[i] = columns[i] + load(histograms.steps + pixels_[line][x + i]);
+            columns[i] = columns[i] + load(histograms.increments + pixels_[line][x + i]);
         }
         for (int i = 0; i < 4; ++i) store(histograms.columns + (x + i) * band, columns[i]);
       }

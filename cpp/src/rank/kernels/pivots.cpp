@@ -56,13 +56,13 @@ RESTOREX_NOINLINE void move_down(const Code* corner, Outline outline, const Code
 
 // Where a rank lies, given the counts of the group beside a pivot. Nothing branches.
 template <int Group>
-struct Step {
+struct Probe {
   int32_t word = 0, bit;  // Which word of the group, and which of its set bits.
   int32_t pivot, below;   // At the group's end that is nearer the rank.
   bool is_found;          // Otherwise the rank lies beyond that end.
 
   template <class Count>
-  RESTOREX_INLINE Step(int32_t number, int32_t old_below, int32_t rank, Count count_in_word) {
+  RESTOREX_INLINE Probe(int32_t number, int32_t old_below, int32_t rank, Count count_in_word) {
     int32_t before[Group / 64], total = 0;
     for (int i = 0; i < Group / 64; ++i) {
       before[i] = total;
@@ -133,18 +133,18 @@ class Columns {
   // The rows of state_.
   enum { ranks, pivots, belows, bits, first_count };
 
-  // One step of a column's search. Returns whether it was the last, and so set found[x].
+  // One probe of a column's search. Returns whether it was the last, and so set found[x].
   RESTOREX_INLINE bool try_group(Index x, int32_t* found) const {
     const int32_t rank = state_[ranks][x], below = state_[belows][x],
                   number = state_[pivots][x] - (below > rank);
     const Members<group> members = membership_.of(number, splat(Coord(x)));
-    const Step<group> step(number, below, rank,
-                           [&](int i) { return count_bits(members.words[i]); });
-    state_[pivots][x] = step.pivot;
-    state_[belows][x] = step.below;
-    found[x] = number * group + 64 * step.word +
-               find_bit(members.words[step.word], step.bit & 63, fast_pdep_);
-    return step.is_found;
+    const Probe<group> probe(number, below, rank,
+                             [&](int i) { return count_bits(members.words[i]); });
+    state_[pivots][x] = probe.pivot;
+    state_[belows][x] = probe.below;
+    found[x] = number * group + 64 * probe.word +
+               find_bit(members.words[probe.word], probe.bit & 63, fast_pdep_);
+    return probe.is_found;
   }
 
   // With no row above, each column starts from the one on its left.
@@ -165,7 +165,7 @@ class Columns {
     }
   }
 
-  // The first step of every column's search, in passes, so that its arithmetic is vectorised.
+  // The first probe of every column's search, in passes, so that its arithmetic is vectorised.
   RESTOREX_NOINLINE void find_row(int32_t* found) const {
     const Index cols = tile_.cols, stride = state_.stride;
     int32_t *const rank = state_[ranks], *const pivot = state_[pivots],
@@ -187,13 +187,13 @@ class Columns {
 
     RESTOREX_INDEPENDENT
     for (Index x = 0, end = width_; x < end; ++x) {
-      const Step<group> step(pivot[x], below[x], rank[x],
-                             [=](int i) { return counts[i * stride + x]; });
-      counts[x] = pivot[x] * words + step.word;
-      bit[x] = step.bit & 63;
-      pivot[x] = choose(int32_t(x) < int32_t(cols), step.pivot, 0);
-      below[x] = choose(int32_t(x) < int32_t(cols), step.below, 0);
-      missed[x] = std::int8_t(-int32_t{!step.is_found & (int32_t(x) < int32_t(cols))});
+      const Probe<group> probe(pivot[x], below[x], rank[x],
+                               [=](int i) { return counts[i * stride + x]; });
+      counts[x] = pivot[x] * words + probe.word;
+      bit[x] = probe.bit & 63;
+      pivot[x] = choose(int32_t(x) < int32_t(cols), probe.pivot, 0);
+      below[x] = choose(int32_t(x) < int32_t(cols), probe.below, 0);
+      missed[x] = std::int8_t(-int32_t{!probe.is_found & (int32_t(x) < int32_t(cols))});
     }
     const bool fast_pdep = fast_pdep_;
     for (Index x = 0; x < cols; ++x) {
@@ -201,7 +201,7 @@ class Columns {
           64 * counts[x] + find_bit(members[x].words[counts[x] & (words - 1)], bit[x], fast_pdep);
     }
 
-    // The columns that missed take their further steps in turns, so that no branch waits for one.
+    // The columns that missed take their further probes in turns, so that no branch waits for one.
     for (Index first = 0; first < cols; first += lanes<std::int8_t>) {
       for (std::uint64_t open = byte_bits(load(missed + first)); open;) {
         for (std::uint64_t turn = open; turn; turn &= turn - 1) {

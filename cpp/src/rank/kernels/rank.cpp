@@ -10,9 +10,9 @@ using std::int32_t;
 namespace {
 
 // Selects the fixed ranks and mends them near NaNs. Returns false if those are too many for that.
-template <class Key, class... Steps>
+template <class Key, class... Callbacks>
 bool select_among_few_nans(const Block<Key>& block, const Selection& fixed,
-                           const Plane<Key>* results, Steps... steps) {
+                           const Plane<Key>* results, Callbacks... callbacks) {
   if (!block.has_nan) {
     select(block, fixed, results);
     return true;
@@ -21,7 +21,7 @@ bool select_among_few_nans(const Block<Key>& block, const Selection& fixed,
     const Scope scope(block);
     SparseNans<Key> nans(block);
     if (nans.are_sparse()) select(block, fixed, results);
-    nans.mend(results[fixed.count - 1], steps...);
+    nans.mend(results[fixed.count - 1], callbacks...);
     return nans.are_sparse();
   }
   return false;

@@ -38,18 +38,19 @@ class Reducer {
   // lift(line, values) fills in a padded line's values; finish(y, results) takes an output row's.
   template <class Lift, class Finish>
   void run_lines(Lift lift, Finish finish) const {
-    struct Steps {
+    struct Callbacks {
       Lift& lift;
       Finish& finish;
-    } const steps{lift, finish};
-    const RowStream stream{
-        &steps,
-        [](const void* context, Index line, char* values) {
-          static_cast<const Steps*>(context)->lift(line, reinterpret_cast<Element*>(values));
-        },
-        [](const void* context, Index y, const char* results) {
-          static_cast<const Steps*>(context)->finish(y, reinterpret_cast<const Element*>(results));
-        }};
+    } const callbacks{lift, finish};
+    const RowStream stream{&callbacks,
+                           [](const void* context, Index line, char* values) {
+                             static_cast<const Callbacks*>(context)->lift(
+                                 line, reinterpret_cast<Element*>(values));
+                           },
+                           [](const void* context, Index y, const char* results) {
+                             static_cast<const Callbacks*>(context)->finish(
+                                 y, reinterpret_cast<const Element*>(results));
+                           }};
     (tile_.window.is_box ? reduce_boxes : reduce_runs)(tile_, reduction_, stream);
   }
 

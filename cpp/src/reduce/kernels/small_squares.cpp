@@ -61,10 +61,10 @@ bool reduce_squares_of(const Tile& tile, Combine combine, Finish finish, Accepts
   return true;
 }
 
-template <class T, class Total, class... Steps>
-bool reduce_squares(const Tile& tile, Steps... steps) {
-  return tile.window.cols == 3 ? reduce_squares_of<3, T, Total>(tile, steps...)
-                               : reduce_squares_of<5, T, Total>(tile, steps...);
+template <class T, class Total, class... Callbacks>
+bool reduce_squares(const Tile& tile, Callbacks... callbacks) {
+  return tile.window.cols == 3 ? reduce_squares_of<3, T, Total>(tile, callbacks...)
+                               : reduce_squares_of<5, T, Total>(tile, callbacks...);
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ from .streaks import BAND_ROWS
 _NARROW, _WIDEST = 3, 48
 # In bands.
 _LENGTH = 7
-# A line stands out by this many of the steps around it, and of the changes in its own height.
+# A line stands out by this many of the jumps around it, and of the changes in its own height.
 _LEAST_HEIGHT = 6.0
 # A line holds no scene if it strays this many times further from its neighbours than they differ.
 _LOST = 2
@@ -37,13 +37,13 @@ class Line:
         return float(self.height**2 * self.is_seen.mean() * (self.stop - self.start))
 
 
-def find_lines(columns: Array, steps: Array, least: float, threads: int) -> tuple[Line, ...]:
-    """From the bands' mean steps. Optics would have spread a real line, and tilted it."""
-    if len(steps) < 2 or steps.shape[1] <= _NARROW:
+def find_lines(columns: Array, jumps: Array, least: float, threads: int) -> tuple[Line, ...]:
+    """From the bands' mean jumps. Optics would have spread a real line, and tilted it."""
+    if len(jumps) < 2 or jumps.shape[1] <= _NARROW:
         return ()
-    known, steps = steps, np.nan_to_num(steps)
-    usual = median_filter(steps, (_LENGTH, 1), mode="mirror", threads=threads)
-    sizes = arithmetic_mean_filter(np.abs(steps), (_LENGTH, 1), threads=threads)
+    known, jumps = jumps, np.nan_to_num(jumps)
+    usual = median_filter(jumps, (_LENGTH, 1), mode="mirror", threads=threads)
+    sizes = arithmetic_mean_filter(np.abs(jumps), (_LENGTH, 1), threads=threads)
     around = np.maximum(median_filter(sizes, (1, 4 * _NARROW + 1), threads=threads), least)
     beside = np.pad(np.abs(usual), ((0, 0), (1, 1)))
     found = []
@@ -53,35 +53,35 @@ def find_lines(columns: Array, steps: Array, least: float, threads: int) -> tupl
         others = np.maximum(beside[:, : -width - 2], beside[:, width + 2 :])
         others += np.abs(up - down) / width
         is_line = heights > _LEAST_HEIGHT * np.maximum(around[:, :-width], others / 2)
-        for before in np.flatnonzero(is_line.sum(axis=0) >= min(_LENGTH, len(steps)) - 1).tolist():
+        for before in np.flatnonzero(is_line.sum(axis=0) >= min(_LENGTH, len(jumps)) - 1).tolist():
             is_seen = is_line[:, before]
             height = float(np.median(up[is_seen, before]))
             found.append(Line(before + 1, before + 1 + width, height, is_seen))
-    # Faults are rare. Where a tenth of the columns have such steps, they are the scene's.
-    common, lines = typical_size(np.diff(np.median(steps, axis=0)), 0.9) / 2, list[Line]()
-    for line in (*found, *(_wide_lines(steps, least, threads) if len(steps) >= 2 * PARTS else ())):
+    # Faults are rare. Where a tenth of the columns have such jumps, they are the scene's.
+    common, lines = typical_size(np.diff(np.median(jumps, axis=0)), 0.9) / 2, list[Line]()
+    for line in (*found, *(_wide_lines(jumps, least, threads) if len(jumps) >= 2 * PARTS else ())):
         is_new = not any(line.start <= other.stop and other.start <= line.stop for other in lines)
         if is_new and abs(line.height) > _LEAST_HEIGHT * common:
             lines.append(line)
     return _faulty(columns, without_lines(known, lines), lines) if lines else ()
 
 
-def without_lines(steps: Array, lines: Iterable[Line]) -> Array:
-    others = steps.copy()
+def without_lines(jumps: Array, lines: Iterable[Line]) -> Array:
+    others = jumps.copy()
     for line in lines:
         others[:, line.start - 1 : line.stop] = np.nan
     return others
 
 
-def confirmed_steps(steps: Array) -> tuple[Array, Array]:
-    """Each part's median steps, and the size that all parts reach with one sign."""
-    parts = np.array([np.median(p, axis=0) for p in np.array_split(steps, min(PARTS, len(steps)))])
+def confirmed_jumps(jumps: Array) -> tuple[Array, Array]:
+    """Each part's median jumps, and the size that all parts reach with one sign."""
+    parts = np.array([np.median(p, axis=0) for p in np.array_split(jumps, min(PARTS, len(jumps)))])
     return parts, np.maximum(parts.min(axis=0), -parts.max(axis=0)).clip(0)
 
 
-def _wide_lines(steps: Array, least: float, threads: int) -> Iterator[Line]:
-    """Steps that every part of the rows confirms, and that lead back to where they began."""
-    parts, confirmed = confirmed_steps(steps)
+def _wide_lines(jumps: Array, least: float, threads: int) -> Iterator[Line]:
+    """Jumps that every part of the rows confirms, and that lead back to where they began."""
+    parts, confirmed = confirmed_jumps(jumps)
     around = median_filter(np.abs(parts).mean(axis=0), 2 * _WIDEST + 1, threads=threads)
     edges = np.flatnonzero(confirmed > _LEAST_HEIGHT / 2 * np.maximum(around, least))
     for group in np.split(edges, np.flatnonzero(np.diff(edges) > _WIDEST // 2) + 1):
@@ -91,7 +91,7 @@ def _wide_lines(steps: Array, least: float, threads: int) -> Iterator[Line]:
             height, rises = heights[top := np.abs(heights).argmax()], np.diff(heights, prepend=0)
             if 3 * abs(heights[-1]) < abs(height) and 4 * (profiles[:, top] / height).min() > 1:
                 is_sharp = bool(min(rises.max(), -rises.min()) > 0.7 * abs(height))
-                yield Line(group[0] + 1, group[-1] + 1, height, np.full(len(steps), True), is_sharp)
+                yield Line(group[0] + 1, group[-1] + 1, height, np.full(len(jumps), True), is_sharp)
 
 
 def is_proved(columns: Array, line: Line) -> bool:

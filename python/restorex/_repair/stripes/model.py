@@ -11,10 +11,10 @@ from ..._common import dtypes
 from ..._common.types import Array
 from ..._noise_estimation.white import plane_sigma
 from ..context import Context, bands, middle_window
-from .lines import Line, confirmed_steps, find_lines, line_errors, without_lines
+from .jumps import fit_jumps
+from .lines import Line, confirmed_jumps, find_lines, line_errors, without_lines
 from .response import Responses, fit_responses
 from .statistics import PARTS, band_means, is_periodic, known_quantile
-from .steps import fit_steps
 from .streaks import BAND_ROWS, fit_streaks, streaks_at
 
 Direction: TypeAlias = Literal["rows", "columns"]
@@ -105,16 +105,16 @@ def measure(context: Context, direction: Direction, is_assumed: bool = False) ->
     sample = visible_rows(context, direction, fitted_rows(columns))
     bumps = np.diff(band_means(np.diff(sample, axis=1), len(sample) // PARTS), axis=1)
     is_seen = is_assumed or _agreement(bumps, PARTS // 2) > 0
-    if is_seen and (fitted := fit_steps(sample, context.step, context.threads)):
+    if is_seen and (fitted := fit_jumps(sample, context.step, context.threads)):
         found = fit_responses(fitted, columns[middle_window(columns.shape)])
-    steps = _band_steps(context, Pattern(direction, found))
-    lines = find_lines(columns, steps, context.step / BAND_ROWS, context.threads)
-    steps = without_lines(steps, lines)
-    left, streaks = [confirmed_steps(np.nan_to_num(steps))[1].std()], None
-    if has_grain := _are_streaks(steps):
-        streaks = fit_streaks(steps, context.threads)
+    jumps = _band_jumps(context, Pattern(direction, found))
+    lines = find_lines(columns, jumps, context.step / BAND_ROWS, context.threads)
+    jumps = without_lines(jumps, lines)
+    left, streaks = [confirmed_jumps(np.nan_to_num(jumps))[1].std()], None
+    if has_grain := _are_streaks(jumps):
+        streaks = fit_streaks(jumps, context.threads)
         # No distant part can confirm a streak. Fibres are much of a picture, and cloth is crossed.
-        crosswise = _band_steps(context, Pattern(DIRECTIONS[direction == "columns"]))
+        crosswise = _band_jumps(context, Pattern(DIRECTIONS[direction == "columns"]))
         if streaks.std() > 2 * MUCH * context.contrast or _are_streaks(crosswise):
             left, streaks = [*left, streaks.std() * is_assumed], None
     # Where the scene runs along the columns, the parts confirm it as they would confirm bands.
@@ -134,8 +134,8 @@ def is_much(context: Context, sigma: float) -> bool:
     return sigma > MUCH * context.contrast and sigma > _OVER_NOISE * plane_sigma(context.values)
 
 
-def _band_steps(context: Context, pattern: Pattern) -> Array:
-    """Each band's mean step between neighbouring columns, once the pattern is gone."""
+def _band_jumps(context: Context, pattern: Pattern) -> Array:
+    """Each band's mean jump between neighbouring columns, once the pattern is gone."""
     columns = as_columns(context.values, pattern.direction)
     parts = []
     for rows in bands(columns.shape, BAND_ROWS):
@@ -152,11 +152,11 @@ def _agreement(bumps: Array, lag: int) -> float:
     return float(np.nansum(votes) / count - 3.5 / math.sqrt(count))
 
 
-def _are_streaks(steps: Array) -> bool:
+def _are_streaks(jumps: Array) -> bool:
     """Grain and fur are streaks too, but they do not cover the picture."""
-    if min(steps.shape) <= 12:
+    if min(jumps.shape) <= 12:
         return False
-    bumps = np.diff(steps - known_quantile(steps), axis=1)
+    bumps = np.diff(jumps - known_quantile(jumps), axis=1)
     parts = (
         _agreement(part, 2)
         for rows in np.array_split(bumps, 3)

@@ -15,9 +15,9 @@ from .statistics import PARTS, is_periodic, known_quantile, typical_size
 _LEAST_STRENGTH = 0.6
 # Second differences over first: 1.7 for independent columns, and under 1 for what optics blurred.
 _LEAST_SHARPNESS, _MIXED_SHARPNESS = 1.1, 1.4
-# The median step over its 85th percentile: 0.47 if all columns differ, and less for a few lines.
+# The median jump over its 85th percentile: 0.47 if all columns differ, and less for a few lines.
 _LEAST_DENSITY = 0.15
-# Of what stripes leave: its steps across them over those along them. A surface's fibres have more.
+# Of what stripes leave: its jumps across them over those along them. A surface's fibres have more.
 _LARGEST_GRAIN = 2.5
 # Of the image's standard deviation. Most sensors leave a fainter pattern.
 VISIBLE = 0.015
@@ -68,10 +68,10 @@ def is_a_sensors(context: Context, pattern: Pattern) -> bool:
     columns = as_columns(context.values, pattern.direction)
     rows = fitted_rows(columns)
     errors = np.nan_to_num(pattern.errors(columns, rows))
-    steps = np.diff(errors, axis=1)
-    bumps, size = np.diff(steps, axis=1), typical_size(steps[::8], 0.85)
+    jumps = np.diff(errors, axis=1)
+    bumps, size = np.diff(jumps, axis=1), typical_size(jumps[::8], 0.85)
     measured = np.diff(visible_rows(context, pattern.direction, rows))
-    if _has_soft_lines(measured, steps):
+    if _has_soft_lines(measured, jumps):
         return False
     seen = np.diff(measured)
     changes = np.nan_to_num(np.abs(np.diff(seen, axis=0, append=seen[-2:-1])), nan=1)
@@ -83,7 +83,7 @@ def is_a_sensors(context: Context, pattern: Pattern) -> bool:
         and min(strengths) > _LEAST_STRENGTH
         and typical_size(bumps[::8], 0.85) > _LEAST_SHARPNESS * size
         and not any(is_periodic(part[::8]) for part in (errors, bumps))
-        and typical_size(steps[::8]) > _LEAST_DENSITY * size
+        and typical_size(jumps[::8]) > _LEAST_DENSITY * size
     )
 
 
@@ -98,10 +98,10 @@ def _has_grain(columns: Array, pattern: Pattern) -> bool:
 
 
 def _has_soft_lines(measured: Array, fitted: Array) -> bool:
-    """Crowded lines, as of a spectrum, leak into the fit, and leave it many soft steps."""
+    """Crowded lines, as of a spectrum, leak into the fit, and leave it many soft jumps."""
     usual, rest = known_quantile(measured), known_quantile(measured - fitted)
-    steps, bumps, left = (typical_size(v, 0.85) for v in (usual, np.diff(usual), rest))
-    return bumps < _MIXED_SHARPNESS * steps and 10 * left > steps
+    jumps, bumps, left = (typical_size(v, 0.85) for v in (usual, np.diff(usual), rest))
+    return bumps < _MIXED_SHARPNESS * jumps and 10 * left > jumps
 
 
 def _repeats(scene: Array) -> bool:

@@ -43,18 +43,18 @@ def band_means(values: Array, length: int) -> Array:
     return means
 
 
-def integrate(steps: Array, weights: Array, costs: Array) -> Array:
-    """The x that minimises the sum of x' costs x and of (diff(x) - steps)' weights (the same).
+def integrate(jumps: Array, weights: Array, costs: Array) -> Array:
+    """The x that minimises the sum of x' costs x and of (diff(x) - jumps)' weights (the same).
 
-    ``steps`` is (systems, n - 1, k), and the matrices have a further axis of k.
+    ``jumps`` is (systems, n - 1, k), and the matrices have a further axis of k.
     """
-    systems, count, k = steps.shape
+    systems, count, k = jumps.shape
     weights = np.broadcast_to(weights, (systems, count, k, k))
     padded = np.pad(weights, ((0, 0), (1, 1), (0, 0), (0, 0)))
     rows = np.concatenate([costs + padded[:, 1:] + padded[:, :-1], -padded[:, 1:]], axis=-1)
     rows = np.pad(rows, ((0, 0),) * 3 + ((0, k),))
     bands = np.stack([rows[:, :, i, i : i + 2 * k] for i in range(k)], axis=2).astype(float)
-    pulls = np.pad(np.einsum("snij,snj->sni", weights, steps), ((0, 0), (1, 1), (0, 0)))
+    pulls = np.pad(np.einsum("snij,snj->sni", weights, jumps), ((0, 0), (1, 1), (0, 0)))
     values = np.ascontiguousarray(-np.diff(pulls, axis=1), float).reshape(systems, -1)
     _core.solve_banded(np.ascontiguousarray(bands).reshape(systems, -1, 2 * k), values)
     return values.reshape(systems, count + 1, k)

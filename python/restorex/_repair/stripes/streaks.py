@@ -13,12 +13,12 @@ BAND_ROWS, _LENGTH, _WIDEST = 8, 5, 6
 _NEARBY = 49
 
 
-def fit_streaks(steps: Array, threads: int) -> Array:
-    """An offset for each band and column, from the bands' mean steps."""
-    steps = np.nan_to_num(steps).astype(float)
-    usual = median_filter(steps, (_LENGTH, 1), threads=threads)
-    spread = arithmetic_mean_filter(np.abs(steps - usual), (2 * _LENGTH - 1, 1), threads=threads)
-    clipped = steps.clip(usual - spread, usual + spread)
+def fit_streaks(jumps: Array, threads: int) -> Array:
+    """An offset for each band and column, from the bands' mean jumps."""
+    jumps = np.nan_to_num(jumps).astype(float)
+    usual = median_filter(jumps, (_LENGTH, 1), threads=threads)
+    spread = arithmetic_mean_filter(np.abs(jumps - usual), (2 * _LENGTH - 1, 1), threads=threads)
+    clipped = jumps.clip(usual - spread, usual + spread)
     usual = arithmetic_mean_filter(clipped, (3, 1), threads=threads)
     # An edge is too few columns to move the median.
     sizes = np.abs(np.diff(usual, axis=1, append=usual[:, -1:]))

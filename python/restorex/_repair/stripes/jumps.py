@@ -1,6 +1,6 @@
-"""Fits the step from each column to the next, again and again with one part of the rows left out.
+"""Fits the jump from each column to the next, again and again with one part of the rows left out.
 
-A step is the difference of two columns' errors at that brightness, plus the scene's own step, which
+A jump is the difference of two columns' errors at that brightness, plus the scene's own jump, which
 is near 0 wherever the scene is flat. A sensor's error is the same all along a column, so no part
 that is left out changes it. A star is in one place, and goes with its part.
 """
@@ -14,7 +14,7 @@ from ..._windows.means import arithmetic_mean_filter
 from .statistics import PARTS, covariance, known_quantile, typical_size
 
 _ROUNDS = 4
-# No pixel counts as calmer than this share of a typical step.
+# No pixel counts as calmer than this share of a typical jump.
 _CALMEST = 0.05
 # Of the pixels at the low end of the range. Too few are this dark to measure a gain on.
 _RAREST = 0.005
@@ -22,9 +22,9 @@ _RAREST = 0.005
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """Offset and gain of each step, from all rows and then without each part.
+    """Offset and gain of each jump, from all rows and then without each part.
 
-    ``values`` is (1 + parts, steps, 2), and ``normals`` has the matrices that they were fitted by.
+    ``values`` is (1 + parts, jumps, 2), and ``normals`` has the matrices that they were fitted by.
     """
 
     values: Array
@@ -32,19 +32,19 @@ class Fits:
 
     @property
     def errors(self) -> Array:
-        """The covariance of each step: what its pixels allow, and what the parts disagree by."""
+        """The covariance of each jump: what its pixels allow, and what the parts disagree by."""
         changes = self.values[1:] - self.values[0]
         disagreement = np.einsum("pci,pcj->cij", changes, changes)
         return np.asarray(np.linalg.inv(self.normals[0]) + disagreement)
 
     def means(self, explained: Array) -> Array:
-        """The mean step that is left at each column's own brightness, as (1 + parts, steps)."""
+        """The mean jump that is left at each column's own brightness, as (1 + parts, jumps)."""
         sums = np.einsum("pck,pck->pc", self.normals[:, :, 0], self.values - explained)
         return np.asarray(sums / self.normals[:, :, 0, 0])
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class Jumps:
     """In multiples of ``unit``, with gains for the brightness that `levels` makes of ``span``.
 
     ``robust`` follows the calm pixels, and ``plain`` counts all alike. ``doubts`` run from 0 to 1
@@ -64,23 +64,23 @@ def levels(values: Array, span: tuple[float, float]) -> Array:
     return np.asarray((values.clip(low, high) - (high + low) / 2) * (2 / (high - low)))
 
 
-def fit_steps(plane: Array, least: float, threads: int) -> Steps | None:
+def fit_jumps(plane: Array, least: float, threads: int) -> Jumps | None:
     """``least`` is the difference between neighbouring levels."""
-    steps = np.diff(plane, axis=1)
-    is_known, centre = ~np.isnan(steps), np.nan_to_num(known_quantile(steps))
-    unit = typical_size((steps - centre)[::3], 0.75) or typical_size(centre, 1) / 1e3
+    jumps = np.diff(plane, axis=1)
+    is_known, centre = ~np.isnan(jumps), np.nan_to_num(known_quantile(jumps))
+    unit = typical_size((jumps - centre)[::3], 0.75) or typical_size(centre, 1) / 1e3
     if unit == 0:
         return None
-    middles = np.nan_to_num(plane[:, :-1] + steps / 2)
+    middles = np.nan_to_num(plane[:, :-1] + jumps / 2)
     low = float(np.quantile(middles[is_known][::7], _RAREST))
     # A brightness far beyond most columns' is an object's, and says nothing of their gains.
     usual, rare = np.quantile(middles.max(axis=0, where=is_known, initial=low), (0.5, 0.95))
     span = low, max(float(min(rare, 2 * usual - low)), low + 10 * unit)
-    level, steps = levels(middles, span), (np.nan_to_num(steps) / unit).clip(-1e6, 1e6)
+    level, jumps = levels(middles, span), (np.nan_to_num(jumps) / unit).clip(-1e6, 1e6)
     likeliest = np.outer(centre / unit, [1, 0])
     for _ in range(_ROUNDS):
         offsets, gains = likeliest.T.astype(np.float32)
-        rest = (steps - offsets - gains * level) * is_known
+        rest = (jumps - offsets - gains * level) * is_known
         # Changes down a column hold no stripes, and so show where the scene is busy.
         changes = np.abs(np.diff(rest, axis=0, append=rest[-2:-1]))
         busy = arithmetic_mean_filter(changes, (7, 3), threads=threads)
@@ -96,9 +96,9 @@ def fit_steps(plane: Array, least: float, threads: int) -> Steps | None:
     # Small objects are cut off, or they would spoil a column's mean.
     middle = known_quantile(plane)
     reach = 4 * known_quantile(np.abs(plane - middle), 0.6) + least
-    steps = np.nan_to_num(np.diff(plane.clip(middle - reach, middle + reach), axis=1)) / unit
-    plain = _regress(steps.clip(-1e6, 1e6), level, is_known.astype(np.float32), 0 * likeliest)
-    return Steps(fits, plain, doubts, unit, span)
+    jumps = np.nan_to_num(np.diff(plane.clip(middle - reach, middle + reach), axis=1)) / unit
+    plain = _regress(jumps.clip(-1e6, 1e6), level, is_known.astype(np.float32), 0 * likeliest)
+    return Jumps(fits, plain, doubts, unit, span)
 
 
 def _regress(rest: Array, level: Array, weights: Array, start: Array) -> Fits:

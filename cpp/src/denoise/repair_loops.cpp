@@ -1,4 +1,4 @@
-#include "denoise/repair_steps.hpp"
+#include "denoise/repair_loops.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -28,11 +28,12 @@ void shrink_dct(const ConstImageView& in, const ImageView& out, const Shrinkage&
 
 // Chebyshev's iteration needs no sums over the image, so any thread count gives the same bits.
 void fill_smoothly(const ImageView& image, const ImageView& spare, const ConstImageView& is_free,
-                   Index steps, double tension, const Options& options) {
+                   Index iterations, double tension, const Options& options) {
   constexpr Index band = 64;
-  steps = round_up(steps, 2);
-  // The part of the spectrum that this many steps can damp a hundredfold.
-  const double highest = 64 + 8 * tension, lowest = highest * std::pow(2.65 / double(steps + 3), 2);
+  iterations = round_up(iterations, 2);
+  // The part of the spectrum that this many iterations can damp a hundredfold.
+  const double highest = 64 + 8 * tension,
+               lowest = highest * std::pow(2.65 / double(iterations + 3), 2);
   const double centre = (highest + lowest) / 2, spread = (highest - lowest) / (highest + lowest);
   const int threads = threads_for(0.6 * double(image.rows) * double(image.cols), options);
   ImageView current = image, previous = spare;
@@ -42,12 +43,13 @@ void fill_smoothly(const ImageView& image, const ImageView& spare, const ConstIm
                 std::size_t(image.cols) * sizeof(float));
   }
   double weight = 1;
-  for (Index i = 0; i < steps; ++i) {
+  for (Index i = 0; i < iterations; ++i) {
     if (i > 0) weight = 1 / (1 - spread * spread * (i == 1 ? 0.5 : weight / 4));
-    const PlateStep step{current,           previous,      is_free, float(weight / centre),
-                         float(weight - 1), float(tension)};
+    const Relaxation relaxation{current,           previous,      is_free, float(weight / centre),
+                                float(weight - 1), float(tension)};
     parallel_for(ceil_div(image.rows, band), threads, options, [&](Index part, Worker& worker) {
-      kernels::relax_plate({&worker}, step, part * band, std::min(image.rows, (part + 1) * band));
+      kernels::relax_plate({&worker}, relaxation, part * band,
+                           std::min(image.rows, (part + 1) * band));
     });
     std::swap(current, previous);
     if (i % 16 == 15 && options.should_cancel && options.should_cancel()) throw Cancelled();

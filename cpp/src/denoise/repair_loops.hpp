@@ -13,7 +13,7 @@ void shrink_dct(const ConstImageView& in, const ImageView& out, const Shrinkage&
 // Moves the free pixels of a float32 image towards the thin plate through the others. `spare` is
 // working memory of the same shape. Rows are contiguous.
 void fill_smoothly(const ImageView& image, const ImageView& spare, const ConstImageView& is_free,
-                   Index steps, double tension, const Options& options);
+                   Index iterations, double tension, const Options& options);
 
 // `pairs` interleaves an image and a pattern, in float64. `out` gets the image's regression
 // coefficient on the pattern in each window, and the pattern.
