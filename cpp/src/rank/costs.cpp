@@ -8,6 +8,7 @@
 
 #include "rank/disk.hpp"
 #include "runtime/dispatch.hpp"
+#include "simd/compiler.hpp"
 #include "simd/pixel_types.hpp"
 
 namespace restorex::detail {
@@ -38,6 +39,8 @@ constexpr double block_byte = 0.06;
 // An interpreted median of a square stores about this many values, and a compiled one takes this
 // share of its time.
 constexpr double stores_per_window_pixel = 1.8, compiled_share = 0.5;
+// How much slower a network is that runs as a loop; see FixedNetwork.
+constexpr double looped_factor = 3;
 // How much slower the search is where coordinates do not fit a byte, where the window is no box,
 // and where that window's lines are too many to be looked up by a shuffle.
 constexpr double wide_factor = 2.5, footprint_factor = 1.8, many_lines_factor = 2.5;
@@ -55,6 +58,10 @@ const Costs& costs() { return measured[instruction_set()]; }
 int width_index(PixelType type) {
   const Index bytes = bytes_of(type);
   return bytes == 8 ? 3 : int(bytes / 2);
+}
+
+bool has_looped_networks(PixelType type) {
+  return !RESTOREX_COMPARES_64_BITS && instruction_set() == 0 && type == PixelType::float64;
 }
 
 // A tile of this shape, as far as the array fills it.
@@ -113,7 +120,8 @@ Tiling fixed_median_tiling(const Task& task) {
   const Window& window = task.geometry.window;
   const Index side = window.cols, bytes = bytes_of(task.type);
   if (!window.is_box || window.layers > 1 || window.rows != side ||
-      !has_compiled_median(side, bytes, vector_bytes_in_use())) {
+      !has_compiled_median(side, bytes, vector_bytes_in_use()) ||
+      (side > largest_direct_median && has_looped_networks(task.type))) {
     return not_applicable;
   }
   const double cost =
@@ -129,7 +137,8 @@ Tiling network_tiling(const Task& task, double stores_per_pixel) {
   const Index bytes = bytes_of(task.type),
               rows = std::clamp<Index>(round_up(6 * window.rows, tallest_stack), 32, 256);
   return {rows, std::max<Index>(512, 4096 / window.layers) / bytes, 2 * window.cols,
-          costs().network_store[width_index(task.type)] * stores_per_pixel +
+          costs().network_store[width_index(task.type)] * stores_per_pixel *
+                  (has_looped_networks(task.type) ? looped_factor : 1) +
               block_byte * double(bytes * window.layers)};
 }
 

@@ -18,6 +18,13 @@
 #define RESTOREX_PREFETCH(address) static_cast<void>(address)
 #endif
 
+// Whether this file's instruction set compares vectors of 64-bit integers. SSE2 does not.
+#if defined(__SSE2__) && !defined(__SSE4_2__)
+#define RESTOREX_COMPARES_64_BITS 0
+#else
+#define RESTOREX_COMPARES_64_BITS 1
+#endif
+
 #if RESTOREX_VECTOR_EXTENSIONS
 // A short loop that is unrolled first would not be vectorised.
 #define RESTOREX_NO_UNROLL _Pragma("GCC unroll 1")

@@ -12,8 +12,10 @@
 #include "restorex/image.hpp"
 #include "simd/compiler.hpp"
 
-#ifdef RESTOREX_X86_INTRINSICS
+#if defined(RESTOREX_X86_INTRINSICS) && (defined(__AVX2__) || defined(__BMI2__))
 #include <immintrin.h>
+#elif defined(RESTOREX_X86_INTRINSICS)
+#include <emmintrin.h>
 #endif
 
 namespace restorex::detail::RESTOREX_ISA {
@@ -74,6 +76,30 @@ template <class V>
 RESTOREX_INLINE V max(V a, V b) {
   return a > b ? a : b;
 }
+#ifdef RESTOREX_X86_INTRINSICS
+// The same for floats by the instructions' names, as GCC spends seconds on a long chain of choices.
+#if defined(__AVX512BW__)
+// With a mask of all lanes, as GCC 12 warns of an undefined vector in the plain forms.
+#define RESTOREX_EXTREME(name, a, b) _mm512_maskz_##name(-1, a, b)
+#elif defined(__AVX2__)
+#define RESTOREX_EXTREME(name, a, b) _mm256_##name(a, b)
+#else
+#define RESTOREX_EXTREME(name, a, b) _mm_##name(a, b)
+#endif
+RESTOREX_INLINE Vec<float> min(Vec<float> a, Vec<float> b) {
+  return RESTOREX_EXTREME(min_ps, a, b);
+}
+RESTOREX_INLINE Vec<float> max(Vec<float> a, Vec<float> b) {
+  return RESTOREX_EXTREME(max_ps, a, b);
+}
+RESTOREX_INLINE Vec<double> min(Vec<double> a, Vec<double> b) {
+  return RESTOREX_EXTREME(min_pd, a, b);
+}
+RESTOREX_INLINE Vec<double> max(Vec<double> a, Vec<double> b) {
+  return RESTOREX_EXTREME(max_pd, a, b);
+}
+#undef RESTOREX_EXTREME
+#endif
 // Intel's cores take the minimum or maximum of 64 bytes of integers on one port, but XOR on two.
 template <class V>
 RESTOREX_INLINE V max_given_min(V a, V b, [[maybe_unused]] V least) {

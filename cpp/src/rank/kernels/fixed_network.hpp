@@ -57,21 +57,46 @@ struct MergeRecipe {
   }
 };
 
-// A node as it is run: `other` is a maximum that follows its minimum.
-struct Step {
-  enum Kind { read, least, greatest, other };
+// A line of a network's code. It puts one value at `target`, and `both` the greater one after it.
+struct Instruction {
+  enum Kind { read, least, greatest, both };
   Kind kind = read;
-  int a = 0, b = 0;
+  int a = 0, b = 0, target = 0;
 };
 
-template <Step::Kind kind, class V, class Read>
-RESTOREX_INLINE void run_step(V* values, int target, int a, int b, Read& read) {
-  if constexpr (kind == Step::read) values[target] = read(a, b);
-  if constexpr (kind == Step::least) values[target] = min(values[a], values[b]);
-  if constexpr (kind == Step::greatest) values[target] = max(values[a], values[b]);
-  if constexpr (kind == Step::other)
-    values[target] = max_given_min(values[a], values[b], values[target - 1]);
+template <int Kind, class V, class Read>
+RESTOREX_INLINE void run_instruction(V* values, int target, int a, int b, Read& read) {
+  if constexpr (Kind == Instruction::read) {
+    values[target] = read(a, b);
+  } else if constexpr (Kind == Instruction::greatest) {
+    values[target] = max(values[a], values[b]);
+  } else {
+    const V first = values[a], second = values[b], least = min(first, second);
+    values[target] = least;
+    if constexpr (Kind == Instruction::both)
+      values[target + 1] = max_given_min(first, second, least);
+  }
 }
+
+template <int... Values>
+using Integers = std::integer_sequence<int, Values...>;
+template <int Count>
+using Indices = std::make_integer_sequence<int, Count>;
+
+// Each field of the instructions is a list of its own, so that the compiler looks it up once for a
+// network, and not again for each type of pixel.
+template <class Kinds, class As, class Bs, class Targets, class Numbers, class Outputs>
+struct Code;
+
+template <int... Kinds, int... As, int... Bs, int... Targets, int... Numbers, int... Outputs>
+struct Code<Integers<Kinds...>, Integers<As...>, Integers<Bs...>, Integers<Targets...>,
+            Integers<Numbers...>, Integers<Outputs...>> {
+  template <class V, class Read, class Write>
+  static RESTOREX_INLINE void run(V* values, Read& read, Write& write) {
+    (run_instruction<Kinds>(values, Targets, As, Bs, read), ...);
+    (write(Numbers, values[Outputs]), ...);
+  }
+};
 
 template <class Recipe>
 class FixedNetwork {
@@ -79,58 +104,76 @@ class FixedNetwork {
   // Calls read(row, col) for every input, and then write(i, value) for every output.
   template <class V, class Read, class Write>
   static RESTOREX_INLINE void run(Read read, Write write) {
-    run<V>(read, write, std::make_integer_sequence<int, plan.count>{},
-           std::make_integer_sequence<int, network.outputs.count>{});
+    V values[plan.values];
+    if constexpr (RESTOREX_COMPARES_64_BITS || !std::is_same_v<V, Vec<std::int64_t>>) {
+      decltype(unroll(Indices<plan.length>{}, Indices<network.outputs.count>{}))::run(values, read,
+                                                                                      write);
+    } else {
+      run_in_a_loop(values, read, write);
+    }
   }
 
  private:
   static constexpr auto network = Recipe::build();
 
   struct Plan {
-    Step steps[network.nodes.count]{};
+    Instruction code[network.nodes.count]{};
     int outputs[network.outputs.count]{};
-    int count = 0;
+    int length = 0, values = 0;
   };
 
   // Live nodes only, each input just before its first use, so that few values wait in registers.
   static constexpr Plan make_plan() {
     Plan made;
-    int step_after[network.nodes.count]{};
-    const auto step_of = [&](int i) {
-      if (step_after[i] == 0) {
-        made.steps[made.count] = {Step::read, network.nodes[i].a, network.nodes[i].b};
-        step_after[i] = ++made.count;
+    int value_after[network.nodes.count]{};
+    const auto value_of = [&](int i) {
+      if (value_after[i] == 0) {
+        const Node& pixel = network.nodes[i];
+        made.code[made.length++] = {Instruction::read, pixel.a, pixel.b, made.values};
+        value_after[i] = ++made.values;
       }
-      return step_after[i] - 1;
+      return value_after[i] - 1;
     };
     for (int i = 0; i < network.nodes.count; ++i) {
       const Node node = network.nodes[i];
       if (!node.live || node.kind == Node::pixel) continue;
-      const int a = step_of(node.a), b = step_of(node.b);
-      const Step last = made.steps[made.count - 1];
-      const bool follows_min = last.kind == Step::least && last.a == a && last.b == b;
-      made.steps[made.count] = {node.kind == Node::min ? Step::least
-                                : follows_min          ? Step::other
-                                                       : Step::greatest,
-                                a, b};
-      step_after[i] = ++made.count;
+      const int a = value_of(node.a), b = value_of(node.b);
+      Instruction& last = made.code[made.length - 1];
+      if (node.kind == Node::max && last.kind == Instruction::least && last.a == a && last.b == b) {
+        last.kind = Instruction::both;
+      } else {
+        const auto kind = node.kind == Node::min ? Instruction::least : Instruction::greatest;
+        made.code[made.length++] = {kind, a, b, made.values};
+      }
+      value_after[i] = ++made.values;
     }
-    for (int i = 0; i < network.outputs.count; ++i) made.outputs[i] = step_of(network.outputs[i]);
+    for (int i = 0; i < network.outputs.count; ++i) made.outputs[i] = value_of(network.outputs[i]);
     return made;
   }
   static constexpr Plan plan = make_plan();
 
-  template <int Value>
-  static constexpr int constant = Value;
+  template <int... Lines, int... Numbers>
+  static Code<Integers<plan.code[Lines].kind...>, Integers<plan.code[Lines].a...>,
+              Integers<plan.code[Lines].b...>, Integers<plan.code[Lines].target...>,
+              Integers<Numbers...>, Integers<plan.outputs[Numbers]...>>
+      unroll(Integers<Lines...>, Integers<Numbers...>);
 
-  template <class V, class Read, class Write, int... Steps, int... Outputs>
-  static RESTOREX_INLINE void run(Read& read, Write& write, std::integer_sequence<int, Steps...>,
-                                  std::integer_sequence<int, Outputs...>) {
-    V values[sizeof...(Steps)];
-    (run_step<plan.steps[Steps].kind>(values, Steps, constant<plan.steps[Steps].a>,
-                                      constant<plan.steps[Steps].b>, read),
-     ...);
-    (write(Outputs, values[constant<plan.outputs[Outputs]>]), ...);
+  // Where lanes are compared one by one, an unrolled network takes very long to compile.
+  template <class V, class Read, class Write>
+  static RESTOREX_INLINE void run_in_a_loop(V* values, Read& read, Write& write) {
+    RESTOREX_NO_UNROLL
+    for (int i = 0; i < plan.length; ++i) {
+      const auto [kind, a, b, target] = plan.code[i];
+      if (kind == Instruction::both) {
+        run_instruction<Instruction::both>(values, target, a, b, read);
+      } else if (kind == Instruction::read) {
+        values[target] = read(a, b);
+      } else {
+        values[target] =
+            kind == Instruction::least ? min(values[a], values[b]) : max(values[a], values[b]);
+      }
+    }
+    for (int i = 0; i < network.outputs.count; ++i) write(i, values[plan.outputs[i]]);
   }
 };
 

@@ -103,7 +103,8 @@ struct UnboundedContraharmonic {
 };
 
 template <class Mean, class T, class Real>
-void lift_row(Mean mean, const T* pixels, Index count, Real* values, Index stride) {
+RESTOREX_NOINLINE void lift_row(Mean mean, const T* pixels, Index count, Real* values,
+                                Index stride) {
   RESTOREX_INDEPENDENT
   for (Index x = 0; x < count; ++x) {
     double lifted[Mean::count];
@@ -113,12 +114,18 @@ void lift_row(Mean mean, const T* pixels, Index count, Real* values, Index strid
 }
 
 template <class Mean, class Real>
-void finish_row(Mean mean, const Real* sums, Index stride, Real* means, Index count) {
+RESTOREX_NOINLINE void finish_row(Mean mean, const Real* sums, Index stride, Real* means,
+                                  Index count) {
   fill(means, count, [=](Index x) {
     Real window_sums[Mean::count];
     for (int i = 0; i < Mean::count; ++i) window_sums[i] = sums[i * stride + x];
     return mean.finish(window_sums);
   });
+}
+
+template <class T, class Real>
+RESTOREX_NOINLINE void write_means(const Tile& tile, Index y, const Real* means) {
+  write_averages<T>(tile, y, [means](Index x) { return means[x]; });
 }
 
 // A mean that differs from its own pixel by rounding alone becomes that pixel, so that a constant
@@ -189,7 +196,7 @@ void mean_as(const Tile& tile, Mean mean, bool omit_nans = false) {
             snap_row<Mean>(centres[y], epsilon * double(additions), means, tile.width);
           }
         }
-        write_averages<T>(tile, y, [means](Index x) { return means[x]; });
+        write_means<T>(tile, y, means);
       });
 }
 
