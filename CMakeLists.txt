@@ -35,6 +35,9 @@ target_include_directories(restorex PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(restorex PRIVATE cpp/src)
 target_compile_definitions(restorex PRIVATE RESTOREX_BUILDING RESTOREX_VERSION="${PROJECT_VERSION}")
+# Most files take less time to compile than these headers take to read.
+target_precompile_headers(restorex PRIVATE
+  <algorithm> <atomic> <cmath> <functional> <memory> <sstream> <stdexcept> <string> <vector>)
 if(BUILD_SHARED_LIBS)
   target_compile_definitions(restorex PUBLIC RESTOREX_SHARED)
   set_target_properties(restorex PROPERTIES
@@ -53,6 +56,7 @@ foreach(isa IN LISTS instruction_sets)
   target_include_directories(restorex_${isa} PRIVATE cpp/include cpp/src)
   target_compile_definitions(restorex_${isa} PRIVATE RESTOREX_ISA=${isa})
   target_compile_options(restorex_${isa} PRIVATE ${restorex_${isa}_flags})
+  target_precompile_headers(restorex_${isa} PRIVATE cpp/src/simd/rows.hpp)
   target_sources(restorex PRIVATE $<TARGET_OBJECTS:restorex_${isa}>)
 endforeach()
 
