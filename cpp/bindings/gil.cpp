@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "restorex/options.hpp"
+#include "runtime/parallel.hpp"
 
 namespace restorex::bindings {
 namespace {
@@ -53,22 +54,31 @@ void Released::with_gil(const std::function<void()>& work) const {
   });
 }
 
-void run_on_threads(int threads, const std::function<void(const Options&)>& work) {
-  run_released([&](const std::function<bool()>& should_cancel) {
-    work({Border::reflect, 0, threads, should_cancel});
-  });
+void run_on_threads(int threads, const std::function<void(const Options&)>& work, Release when) {
+  run_released(
+      [&](const std::function<bool()>& should_cancel) {
+        work({Border::reflect, 0, threads, should_cancel});
+      },
+      when);
 }
 
 void run_reporting(const py::handle& progress,
-                   const std::function<void(const std::function<bool()>&, const Report&)>& work) {
+                   const std::function<void(const std::function<bool()>&, const Report&)>& work,
+                   Release when) {
   std::optional<py::error_already_set> raised;
   bool gets_signals = true;
   try {
-    const Released released;
+    std::optional<Released> released;
+    const auto release = [&] {
+      if (!released) released.emplace();
+    };
+    const detail::LongWorkListener listener(release);
+    if (when == Release::at_once) release();
     const auto call_python = [&](const auto& call) {
       // Windows ends the thread without unwinding, and would leave its team without a stack.
       if (is_finalizing()) return;
-      released.with_gil([&] {
+      release();
+      released->with_gil([&] {
         try {
           call();
         } catch (py::error_already_set& error) {
@@ -95,10 +105,11 @@ void run_reporting(const py::handle& progress,
   }
 }
 
-void run_released(const std::function<void(const std::function<bool()>&)>& work) {
-  run_reporting(Py_None, [&](const std::function<bool()>& should_cancel, const Report&) {
-    work(should_cancel);
-  });
+void run_released(const std::function<void(const std::function<bool()>&)>& work, Release when) {
+  run_reporting(
+      Py_None,
+      [&](const std::function<bool()>& should_cancel, const Report&) { work(should_cancel); },
+      when);
 }
 
 }  // namespace restorex::bindings

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <chrono>
 #include <thread>
+#include <utility>
 
 #include "restorex/runtime.hpp"
 #include "runtime/launch.hpp"
@@ -22,6 +23,8 @@ constexpr std::chrono::milliseconds poll_interval{50};
 constexpr double nanoseconds_per_thread = 40e3;
 // OpenMP aborts the process when it cannot start a thread.
 constexpr int most_threads = 1024;
+
+thread_local const LongWorkListener* listener = nullptr;
 
 }  // namespace
 
@@ -98,9 +101,16 @@ class Team {
 
 void Worker::checkpoint() { team.checkpoint(is_caller); }
 
+LongWorkListener::LongWorkListener(std::function<void()> on_long_work)
+    : notify(std::move(on_long_work)), outer_(std::exchange(listener, this)) {}
+
+LongWorkListener::~LongWorkListener() { listener = outer_; }
+
 int threads_for(double nanoseconds, const Options& options) {
   const double useful = std::min<double>(nanoseconds / nanoseconds_per_thread, most_threads);
-  if (useful < 2 || is_in_parallel_region()) return 1;
+  if (useful < 2) return 1;
+  if (listener) listener->notify();
+  if (is_in_parallel_region()) return 1;
   const int allowed = options.threads > 0 ? options.threads : get_num_threads();
   return std::min(allowed, static_cast<int>(useful));
 }

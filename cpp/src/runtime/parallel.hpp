@@ -23,6 +23,21 @@ struct Worker {
 // Threads worth using for about this much single-threaded work.
 int threads_for(double nanoseconds, const Options& options);
 
+// While it lives, `threads_for` calls `notify` before this thread starts work that is long enough
+// to share, whatever the number of threads allowed.
+class LongWorkListener {
+ public:
+  explicit LongWorkListener(std::function<void()> on_long_work);
+  LongWorkListener(const LongWorkListener&) = delete;
+  LongWorkListener& operator=(const LongWorkListener&) = delete;
+  ~LongWorkListener();
+
+  const std::function<void()> notify;
+
+ private:
+  const LongWorkListener* const outer_;
+};
+
 // Runs task(0) to task(count - 1) and rethrows the first exception on the calling thread.
 void parallel_for(Index count, int threads, const Options& options,
                   const std::function<void(Index, Worker&)>& task);
