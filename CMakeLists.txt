@@ -73,16 +73,7 @@ if(RESTOREX_OPENMP)
 endif()
 
 if(SKBUILD)
-  include(cmake/Python.cmake)
-  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-  # Link-time optimisation could mix the instruction sets.
-  set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
-  pybind11_add_module(_core ${binding_sources})
-  restorex_configure(_core)
-  target_include_directories(_core PRIVATE cpp/src)
-  target_compile_definitions(_core PRIVATE ${dispatch_definitions})
-  target_link_libraries(_core PRIVATE restorex)
-  install(TARGETS _core DESTINATION .)
+  include(cmake/Extension.cmake)
 endif()
 
 if(RESTOREX_INSTALL)

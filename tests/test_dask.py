@@ -113,13 +113,13 @@ def test_colour_stays_together(rng):
 
 
 def test_each_task_takes_one_thread(monkeypatch):
-    seen, kernel = [], rx._core.median
+    seen, kernel = [], rx._core.WINDOW_FILTERS["median_filter"]
 
     def median(*arguments):
         seen.append(arguments[3])
         kernel(*arguments)
 
-    monkeypatch.setattr(rx._core, "median", median)
+    monkeypatch.setitem(rx._core.WINDOW_FILTERS, "median_filter", median)
     rx.median_filter(da.ones((9, 9), chunks=5)).compute()
     assert seen == [1] * 4
 

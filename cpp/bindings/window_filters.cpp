@@ -1,4 +1,6 @@
-// Every filter takes (image, out, window, threads) and then its own arguments.
+// The window filters, which Python calls as (image, out, window, threads, its own arguments...).
+#include <tuple>
+
 #include "convolve/line_filter.hpp"
 #include "gil.hpp"
 #include "restorex/restorex.hpp"
@@ -7,82 +9,127 @@
 namespace restorex::bindings {
 namespace {
 
+using Levels = std::vector<double>;
+
 // Sides, origins and borders have an entry for each axis of the image. The mask is None for a box.
 using WindowArguments = std::tuple<std::vector<Index>, std::optional<py::bytes>, std::vector<Index>,
                                    std::vector<Border>, double, bool>;
 
-struct Call {
-  nd::ConstArrayView in;
-  nd::ArrayView out;
-  nd::Footprint footprint;
-  nd::FilterOptions options;
-};
+// The parameters that window filters share. A filter may have any of them, in any order.
+using SharedArguments =
+    std::tuple<nd::ConstArrayView, nd::ArrayView, nd::Footprint, nd::FilterOptions>;
 
-Call make_call(const py::array& image, py::array& out, WindowArguments& window, int threads) {
-  auto& [sides, mask, origin, borders, cval, omits_nans] = window;
-  const std::string_view flags = mask ? std::string_view(*mask) : std::string_view();
-  return {
-      input_array(image),
-      output_array(out),
-      {std::move(sides), {flags.begin(), flags.end()}, std::move(origin)},
-      {std::move(borders), cval, omits_nans ? NanPolicy::omit : NanPolicy::propagate, threads, {}}};
+template <class Parameter, class... Shared>
+constexpr bool is_among(const std::tuple<Shared...>*) {
+  return (std::is_same_v<Parameter, Shared> || ...);
 }
 
-template <class... Parameters, class Filter>
-void bind(py::module_& module, const char* name, Filter filter) {
-  module.def(name, [filter](const py::array& image, py::array& out, WindowArguments window,
-                            int threads, Parameters... parameters) {
-    Call call = make_call(image, out, window, threads);
-    run_released([&](const std::function<bool()>& should_cancel) {
-      call.options.should_cancel = should_cancel;
-      filter(call, parameters...);
-    });
-  });
+// Any other parameter is the filter's own, and takes the next of Python's arguments.
+template <class Parameter>
+decltype(auto) argument(const SharedArguments& shared, const py::args& own, std::size_t& next) {
+  if constexpr (is_among<Parameter>(static_cast<SharedArguments*>(nullptr))) {
+    return std::get<Parameter>(shared);
+  } else if constexpr (std::is_enum_v<Parameter>) {
+    return Parameter(own[next++].cast<int>());
+  } else {
+    return own[next++].cast<Parameter>();
+  }
+}
+
+// Before it predicts its time, the core goes through the window, and may go through the image.
+Release release_for(Index image_pixels, const std::vector<Index>& sides) {
+  constexpr double most_pixels = 1 << 16;
+  double window_pixels = 1;
+  for (const Index side : sides) window_pixels *= double(side);
+  return double(image_pixels) + window_pixels > most_pixels ? Release::at_once : Release::if_long;
+}
+
+template <class... Parameters>
+void run_filter(void (*filter)(Parameters...), SharedArguments& shared, const py::args& own,
+                Release when) {
+  std::size_t next = 0;
+  const std::tuple<decltype(argument<std::decay_t<Parameters>>(shared, own, next))...> arguments{
+      argument<std::decay_t<Parameters>>(shared, own, next)...};
+  require(next == own.size());
+  run_released(
+      [&](const std::function<bool()>& should_cancel) {
+        std::get<nd::FilterOptions>(shared).should_cancel = should_cancel;
+        std::apply(filter, arguments);
+      },
+      when);
+}
+
+py::cpp_function python_filter(void (*run)(SharedArguments&, const py::args&, Release)) {
+  return [run](const py::array& image, py::array& out, WindowArguments window, int threads,
+               const py::args& own) {
+    auto& [sides, mask, origin, borders, cval, omits_nans] = window;
+    const std::string_view flags = mask ? std::string_view(*mask) : std::string_view();
+    const Release when = release_for(image.size(), sides);
+    const NanPolicy nan_policy = omits_nans ? NanPolicy::omit : NanPolicy::propagate;
+    SharedArguments shared{
+        input_array(image), output_array(out),
+        nd::Footprint{std::move(sides), {flags.begin(), flags.end()}, std::move(origin)},
+        nd::FilterOptions{std::move(borders), cval, nan_policy, threads, {}}};
+    run(shared, own, when);
+  };
 }
 
 template <auto filter>
-void plain(const Call& call) {
-  filter(call.in, call.out, call.footprint, call.options);
+py::cpp_function python_filter() {
+  return python_filter([](SharedArguments& shared, const py::args& own, Release when) {
+    run_filter(filter, shared, own, when);
+  });
 }
 
-template <auto filter, class Parameter>
-void with_parameter(const Call& call, const Parameter& parameter) {
-  filter(call.in, call.out, call.footprint, parameter, call.options);
-}
-
-template <auto filter, class Rank>
-void with_rank(const Call& call, Rank rank) {
-  filter(call.in, call.out, rank, call.footprint, call.options);
+// The sigmas are those of the axes that the window spans.
+void gaussian(const nd::ConstArrayView& in, const nd::ArrayView& out,
+              const nd::Footprint& footprint, const Levels& given, double truncate,
+              const nd::FilterOptions& options) {
+  Levels sigmas(footprint.shape.size());
+  for (std::size_t axis = 0, next = 0; axis < sigmas.size(); ++axis) {
+    if (footprint.shape[axis] > 1) sigmas[axis] = given.at(next++);
+  }
+  nd::gaussian_filter(in, out, sigmas, truncate, options);
 }
 
 // For the filters that exist only in 2-D. Their arrays are (rows, cols) or (channels, rows, cols).
-struct FlatCall {
-  explicit FlatCall(const Call& call)
-      : in(flatten<ConstImageView>(call.in)),
-        out(flatten<ImageView>(call.out)),
-        size(call.footprint.shape.at(call.in.shape.size() - 2), call.footprint.shape.back()),
-        options{call.options.borders.at(call.in.shape.size() - 1), call.options.cval,
-                call.options.threads, call.options.should_cancel} {}
+template <class View, class Array>
+View flat_view(const Array& array) {
+  require(array.shape.size() == 2 || array.shape.size() == 3);
+  const std::size_t row = array.shape.size() - 2;
+  return {array.data,
+          array.type,
+          array.shape[row],
+          array.shape[row + 1],
+          row ? array.shape[0] : 1,
+          array.strides[row],
+          array.strides[row + 1],
+          array.strides[0]};
+}
 
-  template <class View, class Array>
-  static View flatten(const Array& array) {
-    require(array.shape.size() == 2 || array.shape.size() == 3);
-    const std::size_t row = array.shape.size() - 2;
-    return {array.data,
-            array.type,
-            array.shape[row],
-            array.shape[row + 1],
-            row ? array.shape[0] : 1,
-            array.strides[row],
-            array.strides[row + 1],
-            array.strides[0]};
-  }
+Size flat_size(const nd::Footprint& footprint) {
+  return {footprint.shape.at(footprint.shape.size() - 2), footprint.shape.back()};
+}
 
-  ConstImageView in;
-  ImageView out;
-  Size size;
-  Options options;
-};
+Options flat_options(const nd::FilterOptions& options) {
+  return {options.borders.at(options.borders.size() - 1), options.cval, options.threads,
+          options.should_cancel};
+}
+
+void adaptive_median(const nd::ConstArrayView& in, const nd::ArrayView& out,
+                     const nd::Footprint& footprint, Index min_size,
+                     const nd::FilterOptions& options) {
+  adaptive_median_filter(flat_view<ConstImageView>(in), flat_view<ImageView>(out),
+                         flat_size(footprint).rows, min_size, flat_options(options));
+}
+
+void adaptive_dispersion(const nd::ConstArrayView& in, const nd::ArrayView& out,
+                         const nd::Footprint& footprint, double gamma, bool is_robust,
+                         const Levels& noise, const nd::FilterOptions& options) {
+  adaptive_dispersion_filter(
+      flat_view<ConstImageView>(in), flat_view<ImageView>(out), flat_size(footprint), gamma,
+      is_robust ? Statistic::robust : Statistic::average, noise, flat_options(options));
+}
 
 // Along one axis, for arrays of any real type in native byte order. Without weights it is a mean.
 void filter_lines(const py::array& image, py::array& out, int axis, Index side, Index origin,
@@ -108,14 +155,14 @@ void filter_lines(const py::array& image, py::array& out, int axis, Index side, 
         image.shape(i), image.strides(i), out.strides(i), side, side / 2 + origin, 0, border};
     (i == axis ? filter.along : filter.others.emplace_back()) = each;
   }
-  run_on_threads(0,
-                 [&](const Options& options) { detail::filter_lines(std::move(filter), options); });
+  run_on_threads(
+      0, [&](const Options& options) { detail::filter_lines(std::move(filter), options); },
+      release_for(image.size(), {side}));
 }
 
 }  // namespace
 
 void bind_window_filters(py::module_& module) {
-  using Levels = std::vector<double>;
   py::enum_<Border>(module, "Border", py::module_local())
       .value("reflect", Border::reflect)
       .value("mirror", Border::mirror)
@@ -126,48 +173,15 @@ void bind_window_filters(py::module_& module) {
   module.attr("MAX_WINDOW_PIXELS") = max_window_pixels;
 
   module.def("filter_lines", filter_lines);
-  // The sigmas are those of the axes that the window spans.
-  bind<Levels, double>(module, "gaussian",
-                       [](const Call& call, const Levels& given, double truncate) {
-                         Levels sigmas;
-                         std::size_t next = 0;
-                         for (const Index side : call.footprint.shape)
-                           sigmas.push_back(side > 1 ? given.at(next++) : 0);
-                         nd::gaussian_filter(call.in, call.out, sigmas, truncate, call.options);
-                       });
-  bind(module, "median", plain<nd::median_filter>);
-  bind(module, "minimum", plain<nd::minimum_filter>);
-  bind(module, "maximum", plain<nd::maximum_filter>);
-  bind(module, "midpoint", plain<nd::midpoint_filter>);
-  bind(module, "arithmetic_mean", plain<nd::arithmetic_mean_filter>);
-  bind(module, "geometric_mean", plain<nd::geometric_mean_filter>);
-  bind(module, "harmonic_mean", plain<nd::harmonic_mean_filter>);
-  bind<double>(module, "contraharmonic_mean",
-               with_parameter<nd::contraharmonic_mean_filter, double>);
-  bind<Index>(module, "alpha_trimmed_mean", with_parameter<nd::alpha_trimmed_mean_filter, Index>);
-  bind<Levels>(module, "adaptive_local", with_parameter<nd::adaptive_local_filter, Levels>);
-  bind<Index>(module, "rank", with_rank<nd::rank_filter, Index>);
-  bind<double>(module, "percentile", with_rank<nd::percentile_filter, double>);
-  bind<double, bool, bool>(
-      module, "outliers",
-      [](const Call& call, double threshold, bool takes_bright, bool takes_dark) {
-        const Outliers which = !takes_dark    ? Outliers::bright
-                               : takes_bright ? Outliers::both
-                                              : Outliers::dark;
-        nd::remove_outliers(call.in, call.out, call.footprint, threshold, which, call.options);
-      });
-  bind<Index>(module, "adaptive_median", [](const Call& call, Index min_size) {
-    const FlatCall flat(call);
-    adaptive_median_filter(flat.in, flat.out, flat.size.rows, min_size, flat.options);
-  });
-  bind<double, bool, Levels>(
-      module, "adaptive_dispersion",
-      [](const Call& call, double gamma, bool is_robust, const Levels& noise) {
-        const FlatCall flat(call);
-        adaptive_dispersion_filter(flat.in, flat.out, flat.size, gamma,
-                                   is_robust ? Statistic::robust : Statistic::average, noise,
-                                   flat.options);
-      });
+
+  const py::dict filters;
+#define RESTOREX_BIND(name) filters[#name] = python_filter<nd::name>();
+#include "nd_filters.inc"  // The build lists the functions of restorex/nd/filters.hpp here.
+#undef RESTOREX_BIND
+  filters["gaussian_filter"] = python_filter<gaussian>();
+  filters["adaptive_median_filter"] = python_filter<adaptive_median>();
+  filters["adaptive_dispersion_filter"] = python_filter<adaptive_dispersion>();
+  module.attr("WINDOW_FILTERS") = filters;
 }
 
 }  // namespace restorex::bindings

@@ -21,27 +21,12 @@ def build_info() -> tuple[str, str, bool, bool, str, list[str]]: ...
 _Window: TypeAlias = tuple[Sequence[int], bytes | None, Sequence[int], list[Border], float, bool]
 
 class _WindowFilter(Protocol):
-    __name__: str
     def __call__(
         self, image: Array, out: Array, window: _Window, threads: int, /, *parameters: Any
     ) -> None: ...
 
-adaptive_dispersion: _WindowFilter
-adaptive_local: _WindowFilter
-adaptive_median: _WindowFilter
-alpha_trimmed_mean: _WindowFilter
-arithmetic_mean: _WindowFilter
-contraharmonic_mean: _WindowFilter
-gaussian: _WindowFilter
-geometric_mean: _WindowFilter
-harmonic_mean: _WindowFilter
-maximum: _WindowFilter
-median: _WindowFilter
-outliers: _WindowFilter
-midpoint: _WindowFilter
-minimum: _WindowFilter
-percentile: _WindowFilter
-rank: _WindowFilter
+# By the names of the C++ functions.
+WINDOW_FILTERS: dict[str, _WindowFilter]
 
 def filter_lines(
     image: Array,

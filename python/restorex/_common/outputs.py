@@ -40,8 +40,16 @@ def checked_result_type(
 
 def apart_from(image: Array, out: Array | None) -> Array:
     """The image, or a copy if writing ``out`` would change it."""
-    is_shared = out is not None and (np.may_share_memory(image, out) or maps_same_file(image, out))
-    return image.copy() if is_shared else image
+    return image.copy() if out is not None and may_overlap(image, out) else image
+
+
+def may_overlap(image: Array, out: Array) -> bool:
+    first, second = (array if array.base is None else array.base for array in (image, out))
+    # NumPy's test would hand the GIL to another thread, which takes longer than a small filter.
+    are_two = type(first) is type(second) is np.ndarray and first is not second
+    if are_two and first.flags.owndata and second.flags.owndata:
+        return False
+    return np.may_share_memory(image, out) or maps_same_file(image, out)
 
 
 def maps_same_file(image: Any, out: Array) -> bool:

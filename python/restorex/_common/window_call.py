@@ -111,14 +111,14 @@ class WindowCall:
         call.is_planar = True
         return call
 
-    def pick(self, kernel: "_core._WindowFilter", *parameters: Any) -> Array:
+    def pick(self, kernel: str, *parameters: Any) -> Array:
         """Runs a filter whose results are pixels of the window."""
         self._result_type(None)
         return self._run(kernel, parameters, None, None)
 
     def average(
         self,
-        kernel: "_core._WindowFilter",
+        kernel: str,
         dtype: DTypeLike | None,
         *parameters: Any,
         noise: Array | None = None,
@@ -170,7 +170,7 @@ class WindowCall:
 
     def _run(
         self,
-        kernel: "_core._WindowFilter",
+        kernel: str,
         parameters: tuple[Any, ...],
         averaged_type: dtypes.DType | None,
         noise: Array | None,
@@ -185,7 +185,7 @@ class WindowCall:
             parameters = [values[axis] for axis in order if axis in values], *parameters
         is_planar = self.is_planar or noise is not None
         job = _Job(
-            kernel.__name__, parameters, window, after, self.threads, is_planar, averaged_type
+            kernel, parameters, window, after, self.threads, is_planar, averaged_type
         )
         if isinstance(self.image, np.ndarray):
             return _filter(job, self.image, order, self.out, noise)
@@ -228,7 +228,7 @@ def _filter(
     if out is not None and job.is_planar and before > 1 and np.may_share_memory(source, out):
         is_direct = False
     target = out if out is not None and is_direct else np.empty(source.shape, kernel_type)
-    kernel = getattr(_core, job.kernel)
+    kernel = _core.WINDOW_FILTERS[job.kernel]
     if job.is_planar:
         _run_planar(kernel, job, source.transpose(order), target.transpose(order), noise)
     else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._common import dtypes
-from .._common.outputs import maps_same_file
+from .._common.outputs import maps_same_file, may_overlap
 from .._common.types import Array
 from .._common.window_shape import BORDERS
 from . import casts
@@ -16,11 +16,11 @@ from .windows import Span, Window
 
 
 class Filter(NamedTuple):
-    kernel: "_core._WindowFilter"
+    name: str
     parameters: tuple[Any, ...] = ()
 
 
-MINIMUM, MAXIMUM, MEDIAN = Filter(_core.minimum), Filter(_core.maximum), Filter(_core.median)
+MINIMUM, MAXIMUM, MEDIAN = map(Filter, ("minimum_filter", "maximum_filter", "median_filter"))
 
 
 @lru_cache(64)
@@ -44,7 +44,7 @@ def filter_window(function: Filter, image: Array, window: Window, cval: float, o
     sides, origins, borders = _along_every_axis(window.spans, image.ndim)
     mask = None if window.footprint is None else window.footprint.tobytes()
     placed: Any = sides, mask, origins, borders, cval, False
-    function.kernel(image, target, placed, 0, *function.parameters)
+    _core.WINDOW_FILTERS[function.name](image, target, placed, 0, *function.parameters)
     if target is not out:
         casts.store(target, out)
 
@@ -59,10 +59,7 @@ def filter_lines(
     factor: float = 0,
 ) -> None:
     """Without weights it is a mean, whose sum is multiplied by ``factor`` if there is one."""
-    is_shared = image is not out and (
-        np.may_share_memory(image, out) or (out.base is not None and maps_same_file(image, out))
-    )
-    if is_shared or not image.dtype.isnative:
+    if (image is not out and may_overlap(image, out)) or not image.dtype.isnative:
         image = image.astype(dtypes.native(image.dtype))
     target = out if out.dtype.isnative else np.empty(out.shape, dtypes.native(out.dtype))
     axis, side, origin, mode = span

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .._common.types import Array
 from . import arguments, casts
 from .calls import Filter, filter_lines, filter_window
@@ -29,7 +28,7 @@ def box_mean(image: Array, window: Window, cval: Any, output: Array) -> Array:
         arguments.check_types(image, output)
         cval = arguments.border_value(cval)
         if len(window.spans) > 1 and _suits_one_pass(image, window, cval, output):
-            filter_window(Filter(_core.arithmetic_mean), image, window, cval, output)
+            filter_window(Filter("arithmetic_mean_filter"), image, window, cval, output)
             return output
         longest = max([span.side for span in window.spans])
         peak = None

@@ -40,7 +40,7 @@ def ranked(
     if is_extreme:
         function = MAXIMUM if rank else MINIMUM
     else:
-        function = MEDIAN if rank == count // 2 else Filter(_core.rank, (rank,))
+        function = MEDIAN if rank == count // 2 else Filter("rank_filter", (rank,))
     if is_extreme and window.footprint is None:
         spans = tuple([span for span in window.spans if span.side > 1])
         return box_extreme(function, image, Window(spans), cval, result)

@@ -6,7 +6,6 @@ from typing import Literal, TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _core
 from .._common import checks
 from .._common.arrays import given_levels, real_array
 from .._common.float_errors import usual_float_errors
@@ -109,7 +108,7 @@ def adaptive_median_filter(
     if size < min_size:
         raise ValueError(f"max_size must be at least min_size ({min_size}), got {max_size}")
     call = WindowCall.planar(image, size, mode, cval, channel_axis, axes, out, threads)
-    return call.pick(_core.adaptive_median, min_size)
+    return call.pick("adaptive_median_filter", min_size)
 
 
 @overload
@@ -194,7 +193,7 @@ def adaptive_local_filter(
         noise = np.square([array_sigma(plane) for plane in call.layout.planes(call.image)])
     else:
         noise = given_levels("noise_variance", noise_variance, call.layout.batch_shape)
-    result = call.average(_core.adaptive_local, dtype, noise=noise)
+    result = call.average("adaptive_local_filter", dtype, noise=noise)
     return (result, AdaptiveLocalInfo(call.layout.per_plane(noise))) if return_info else result
 
 
@@ -288,7 +287,7 @@ def adaptive_dispersion_filter(
         noise = given_levels("noise_dispersion", noise_dispersion, call.layout.batch_shape)
     else:
         raise ValueError("give noise_dispersion or the flat_region to measure it on, not both")
-    result = call.average(_core.adaptive_dispersion, dtype, gamma, is_robust, noise=noise)
+    result = call.average("adaptive_dispersion_filter", dtype, gamma, is_robust, noise=noise)
     info = AdaptiveDispersionInfo(call.layout.per_plane(noise), regions)
     return (result, info) if return_info else result
 

@@ -69,4 +69,4 @@ def gaussian_filter(
         image, size, None, 0, nan_policy, mode, cval, channel_axis, axes, out, threads, "sigma"
     )
     by_axis = sigmas if np.ndim(sigma) else sigmas * len(call.window.sides)
-    return call.average(_core.gaussian, dtype, truncate, by_axis=by_axis)
+    return call.average("gaussian_filter", dtype, truncate, by_axis=by_axis)

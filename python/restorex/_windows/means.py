@@ -2,7 +2,6 @@
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _core
 from .._common import checks
 from .._common.float_errors import usual_float_errors
 from .._common.types import Array, Modes, NanPolicy, Size, WindowAxes
@@ -61,7 +60,7 @@ def arithmetic_mean_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.average(_core.arithmetic_mean, dtype)
+    return call.average("arithmetic_mean_filter", dtype)
 
 
 @usual_float_errors
@@ -112,7 +111,7 @@ def geometric_mean_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.average(_core.geometric_mean, dtype)
+    return call.average("geometric_mean_filter", dtype)
 
 
 @usual_float_errors
@@ -163,7 +162,7 @@ def harmonic_mean_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.average(_core.harmonic_mean, dtype)
+    return call.average("harmonic_mean_filter", dtype)
 
 
 @usual_float_errors
@@ -219,4 +218,4 @@ def contraharmonic_mean_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.average(_core.contraharmonic_mean, dtype, checks.number("q", q, -1000, 1000))
+    return call.average("contraharmonic_mean_filter", dtype, checks.number("q", q, -1000, 1000))

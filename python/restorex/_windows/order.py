@@ -2,7 +2,6 @@
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _core
 from .._common import checks
 from .._common.float_errors import usual_float_errors
 from .._common.types import Array, Modes, NanPolicy, Size, WindowAxes
@@ -74,7 +73,7 @@ def median_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.pick(_core.median)
+    return call.pick("median_filter")
 
 
 @usual_float_errors
@@ -122,7 +121,7 @@ def minimum_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.pick(_core.minimum)
+    return call.pick("minimum_filter")
 
 
 @usual_float_errors
@@ -170,7 +169,7 @@ def maximum_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.pick(_core.maximum)
+    return call.pick("maximum_filter")
 
 
 @usual_float_errors
@@ -220,7 +219,7 @@ def rank_filter(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
     n = call.window.pixels
-    return call.pick(_core.rank, checks.integer("rank", rank, -n, n - 1))
+    return call.pick("rank_filter", checks.integer("rank", rank, -n, n - 1))
 
 
 @usual_float_errors
@@ -272,7 +271,7 @@ def percentile_filter(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
     percentile = checks.number("percentile", percentile, -100, 100)
-    return call.pick(_core.percentile, percentile + 100 if percentile < 0 else percentile)
+    return call.pick("percentile_filter", percentile + 100 if percentile < 0 else percentile)
 
 
 @usual_float_errors
@@ -322,7 +321,7 @@ def midpoint_filter(
     call = WindowCall(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
-    return call.average(_core.midpoint, dtype)
+    return call.average("midpoint_filter", dtype)
 
 
 @usual_float_errors
@@ -378,4 +377,4 @@ def alpha_trimmed_mean_filter(
         image, size, footprint, origin, nan_policy, mode, cval, channel_axis, axes, out, threads
     )
     d = checks.integer("d", d, 0, call.window.pixels - 1)
-    return call.average(_core.alpha_trimmed_mean, dtype, d)
+    return call.average("alpha_trimmed_mean_filter", dtype, d)

@@ -4,24 +4,26 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .._common.lazy import is_lazy
 from .._common.nodata import is_nodata
 from .._common.plane_call import usual_float
 from .._common.types import Array, Axes, Size
 from .._common.window_call import WindowCall
 
+# On which side of the median pixels may change, in the order of the core's ``Outliers``.
+SIDES = ("both", "bright", "dark")
+
 
 def thresholded_median(
     array: Array,
     size: Size,
-    limits: tuple[float, bool, bool],
+    threshold: float,
+    which: str,
     nodata: float | None,
     channel_axis: int | None,
     axes: Axes,
     threads: int | None,
 ) -> Array:
-    """``limits`` has the threshold, and whether bright and whether dark pixels may change."""
     absent = None if nodata is None else _absent(array, nodata)
     source = array
     if absent is not None:
@@ -31,7 +33,7 @@ def thresholded_median(
     call = WindowCall(
         source, size, None, 0, policy, "reflect", 0, channel_axis, axes, None, threads
     )
-    result = call.pick(_core.outliers, *limits)
+    result = call.pick("remove_outliers", threshold, SIDES.index(which))
     if absent is None:
         return result
     medians = np.where(absent, 0, result).astype(array.dtype)

@@ -18,7 +18,7 @@ from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress, Shape, Size
 from ..._common.warn import warn
 from ..._common.window_shape import window_size
-from ..._windows.thresholded_median import thresholded_median
+from ..._windows.thresholded_median import SIDES, thresholded_median
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
 from .model import SIGNIFICANCE, Outliers, Search, Which, measure_channels, remove
@@ -145,7 +145,7 @@ def remove_outliers(
     >>> rx.remove_outliers([[5, 6, 90, 7, 4]], (1, 3), threshold=20)
     array([[5, 6, 7, 7, 4]])
     """
-    checks.choice("which", which, ("both", "bright", "dark"))
+    checks.choice("which", which, SIDES)
     checked_nodata(nodata, float)
     array, report = real_or_lazy(image), checks.callback("progress", progress)
     significance = checks.positive("significance", significance)
@@ -169,8 +169,8 @@ def remove_outliers(
         raise ValueError("give sigma or a numeric threshold, not both: a threshold ignores noise")
     if is_lazy(array):
         refuse_immediate(return_info, progress)
-    limits = checks.number("threshold", threshold, 0), which != "dark", which != "bright"
-    result = thresholded_median(array, size, limits, nodata, channel_axis, axes, threads)
+    limit = checks.number("threshold", threshold, 0)
+    result = thresholded_median(array, size, limit, which, nodata, channel_axis, axes, threads)
     report(1.0)
     info = OutlierInfo((result != array) & ~np.isnan(array)) if return_info else None
     if dtype is not None:
