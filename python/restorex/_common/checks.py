@@ -26,10 +26,12 @@ def integer(name: str, value: Any, low: int | None = None, high: int | None = No
 
 
 def any_number(name: str, value: Any) -> float:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if not isinstance(value, numbers.Real | np.bool_):
-        raise TypeError(f"{name} must be a real number, got {value!r}")
+    # Asking numbers.Real is slow.
+    if type(value) is not float and type(value) is not int:
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value[()]
+        if not isinstance(value, numbers.Real | np.bool_):
+            raise TypeError(f"{name} must be a real number, got {value!r}")
     try:
         return float(value)
     except OverflowError:

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
-from . import checks, dtypes
-from .arrays import Layout, real_or_lazy
-from .lazy.windows import map_windows
+from . import checks, dtypes, window_job
+from .arrays import AxisSplit, Layout, real_or_lazy
 from .outputs import check_out, maps_same_file
 from .types import Array, Axes, Mode, Modes, Size, WindowAxes
 from .window_shape import BORDERS, Window, place_window, window_size
@@ -22,22 +21,37 @@ _FEW_SIGNALS = 32
 _SHORTEST_ROW = 16
 
 
-class _Job(NamedTuple):
-    """A kernel's work on arrays whose batch axes come first, but for the last ``after``."""
+@lru_cache(256)
+def _remembered_window(
+    shape: tuple[int, ...],
+    dtype: dtypes.DType,
+    size: Size,
+    mode: Mode,
+    cval: int,
+    nan_policy: str,
+    channel_axis: int | None,
+    size_name: str,
+) -> tuple[AxisSplit, Window, "_core._Window | None"]:
+    """Checking the arguments takes longer than filtering a small image.
 
-    kernel: str
-    parameters: tuple[Any, ...]
-    window: Window
-    after: int
-    threads: int
-    is_planar: bool  # The kernel takes one batch axis at most.
-    averaged_type: dtypes.DType | None  # None if the results are pixels of the window.
+    The last is the window as the core takes it, if it spans all its axes and the pixels need no
+    conversion.
+    """
+    layout, window = place_window(
+        shape, dtype, size, None, 0, mode, cval, nan_policy, channel_axis, None, size_name
+    )
+    is_direct = dtype in dtypes.KERNEL_TYPES and min(window.sides) > 1
+    return layout, window, window.among(len(layout.batch_shape)).for_core() if is_direct else None
 
 
 class WindowCall:
     """The checked arguments that all window filters share."""
 
-    __slots__ = ("image", "is_planar", "layout", "out", "threads", "window")
+    __slots__ = ("_direct", "image", "is_planar", "layout", "out", "threads", "window")
+    image: Array
+    layout: AxisSplit
+    window: Window
+    _direct: "_core._Window | None"
 
     def __init__(
         self,
@@ -54,23 +68,43 @@ class WindowCall:
         threads: int | None,
         size_name: str = "size",
     ) -> None:
-        self.image = real_or_lazy(image)
-        self.layout, self.window = place_window(
-            self.image,
-            size,
-            footprint,
-            origin,
-            mode,
-            cval,
-            nan_policy,
-            channel_axis,
-            axes,
-            size_name,
-        )
-        self.threads = checks.thread_count(threads)
+        # The types must be exact, since to a cache True is 1, and 3.0 is 3.
+        if (
+            type(image) is np.ndarray
+            and image.dtype.kind in "uif"
+            and footprint is axes is None
+            and (type(size) is int or (type(size) is tuple and set(map(type, size)) == {int}))
+            and type(origin) is type(cval) is int
+            and origin == 0
+            and type(mode) is type(nan_policy) is str
+            and (channel_axis is None or type(channel_axis) is int)
+        ):
+            self.image = image
+            # Without a batch the lengths play no part, so crops of every size share one entry.
+            shape = image.shape if image.ndim > 2 or channel_axis is not None else (0,) * image.ndim
+            self.layout, self.window, self._direct = _remembered_window(
+                shape, image.dtype, size, mode, cval, nan_policy, channel_axis, size_name
+            )
+        else:
+            self.image, self._direct = real_or_lazy(image), None
+            self.layout, self.window = place_window(
+                self.image.shape,
+                self.image.dtype,
+                size,
+                footprint,
+                origin,
+                mode,
+                cval,
+                nan_policy,
+                channel_axis,
+                axes,
+                size_name,
+            )
+        self.threads = 0 if threads is None else checks.thread_count(threads)
         self.is_planar = False
         self.out = out
         if out is not None:
+            self._direct = None
             if not isinstance(self.image, np.ndarray):
                 raise ValueError(
                     "out cannot take a Dask array's lazy result; use result.store(out)"
@@ -113,6 +147,8 @@ class WindowCall:
 
     def pick(self, kernel: str, *parameters: Any) -> Array:
         """Runs a filter whose results are pixels of the window."""
+        if self._direct:
+            return self._run_directly(self._direct, kernel, parameters)
         self._result_type(None)
         return self._run(kernel, parameters, None, None)
 
@@ -129,10 +165,27 @@ class WindowCall:
         ``noise`` holds a level for each plane, and ``by_axis`` a number for each of the window's
         axes. The kernel gets those of the sides over 1 as its first parameter.
         """
+        if self._direct and dtype is None and noise is None and not self._has_short_rows():
+            parameters = parameters if by_axis is None else (by_axis, *parameters)
+            return self._run_directly(self._direct, kernel, parameters)
         if dtype is None and self.out is not None and self.out.dtype.kind == "f":
             dtype = self.out.dtype
         levels = None if noise is None else noise.reshape(self.layout.batch_shape)
         return self._run(kernel, parameters, self._result_type(dtype), levels, by_axis)
+
+    def _has_short_rows(self) -> bool:
+        shape: tuple[int, ...] = self.image.shape
+        return shape[self.layout.axes[-1]] < _SHORTEST_ROW <= max(shape)
+
+    def _run_directly(
+        self, window: "_core._Window", kernel: str, parameters: tuple[Any, ...]
+    ) -> Array:
+        source = self.image
+        target = result = np.empty(source.shape, source.dtype)
+        if self.layout.batch_shape:
+            source, target = self.layout.stack(source), self.layout.stack(result)
+        _core.WINDOW_FILTERS[kernel](source, target, window, self.threads, *parameters)
+        return result
 
     def _result_type(self, dtype: DTypeLike | None) -> dtypes.DType:
         result_type = dtypes.native(self.image.dtype)
@@ -184,85 +237,10 @@ class WindowCall:
             values = {axis: value for axis, side, value in entries if side > 1}
             parameters = [values[axis] for axis in order if axis in values], *parameters
         is_planar = self.is_planar or noise is not None
-        job = _Job(
+        job = window_job.Job(
             kernel, parameters, window, after, self.threads, is_planar, averaged_type
         )
         if isinstance(self.image, np.ndarray):
-            return _filter(job, self.image, order, self.out, noise)
-        stack = _defer(job, self.image.transpose(order), noise)
+            return window_job.run(job, self.image, order, self.out, noise)
+        stack = window_job.defer(job, self.image.transpose(order), noise)
         return stack.transpose(np.argsort(order).tolist())
-
-
-def _defer(job: _Job, stack: Array, noise: Array | None) -> Array:
-    window = job.window
-    # The chunks come with their borders, and Dask already runs a task on each core.
-    inside = window._replace(modes=("nearest",) * len(window.modes), cval=0.0)
-    apply = partial(_filter_chunk, job._replace(window=inside, threads=job.threads or 1), noise)
-    result_type = dtypes.native(stack.dtype) if job.averaged_type is None else job.averaged_type
-    before = stack.ndim - len(window.sides) - job.after
-    result: Array = map_windows(stack, apply, window.among(before, job.after), result_type)
-    return result
-
-
-def _filter_chunk(job: _Job, noise: Array | None, chunk: Array, place: tuple[slice, ...]) -> Array:
-    levels = None if noise is None else np.asarray(noise[place[: noise.ndim]])
-    return _filter(job, chunk, tuple(range(chunk.ndim)), None, levels)
-
-
-def _filter(
-    job: _Job, image: Array, order: tuple[int, ...], out: Array | None, noise: Array | None
-) -> Array:
-    source = image
-    if job.averaged_type is None:
-        if image.dtype not in dtypes.KERNEL_TYPES:
-            source = dtypes.to_narrowest_kernel_type(image, job.window.cval)
-        result_type, kernel_type = dtypes.native(image.dtype), source.dtype
-    else:
-        source = dtypes.to_kernel_type(image)
-        result_type = kernel_type = job.averaged_type
-        if result_type not in (dtypes.FLOAT32, dtypes.FLOAT64):
-            kernel_type = dtypes.FLOAT64 if result_type.kind == "f" else source.dtype
-    before = image.ndim - len(job.window.sides) - job.after
-    is_direct = out is not None and out.dtype == kernel_type
-    # The core copes with overlap, but only within one call.
-    if out is not None and job.is_planar and before > 1 and np.may_share_memory(source, out):
-        is_direct = False
-    target = out if out is not None and is_direct else np.empty(source.shape, kernel_type)
-    kernel = _core.WINDOW_FILTERS[job.kernel]
-    if job.is_planar:
-        _run_planar(kernel, job, source.transpose(order), target.transpose(order), noise)
-    else:
-        window = job.window.among(before, job.after) if before or job.after else job.window
-        kernel(
-            source.transpose(order),
-            target.transpose(order),
-            window.for_core(),
-            job.threads,
-            *job.parameters,
-        )
-    if out is None:
-        return dtypes.cast(target, result_type)
-    if not is_direct:
-        out[...] = dtypes.cast(target, result_type)
-    return out
-
-
-def _run_planar(
-    kernel: "_core._WindowFilter", job: _Job, source: Array, target: Array, noise: Array | None
-) -> None:
-    """The core takes one batch axis as channels: an interleaved one, or else the longest."""
-    if source.ndim == len(job.window.sides):
-        source, target = source[np.newaxis], target[np.newaxis]
-    batch = source.shape[: -len(job.window.sides)]
-    inner = max(
-        range(len(batch)),
-        key=lambda axis: (batch[axis] > 1 and source.strides[axis] == source.itemsize, batch[axis]),
-    )
-    outer = [axis for axis in range(len(batch)) if axis != inner]
-    order = (*outer, inner, *range(len(batch), source.ndim))
-    source, target = source.transpose(order), target.transpose(order)
-    levels = None if noise is None else noise.reshape(batch).transpose(*outer, inner)
-    window = job.window.among(1).for_core()
-    for index in np.ndindex(source.shape[: len(outer)]):
-        plane_levels = () if levels is None else (levels[index].tolist(),)
-        kernel(source[index], target[index], window, job.threads, *job.parameters, *plane_levels)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from . import checks, dtypes
 from .arrays import AxisSplit, real_array
-from .types import Array, Modes, Shape, Size, WindowAxes
+from .types import Modes, Shape, Size, WindowAxes
 
 BORDERS = _core.Border.__members__ | {
     "symmetric": _core.Border.reflect,
@@ -65,7 +65,8 @@ class Window(NamedTuple):
 
 
 def place_window(
-    image: Array,
+    shape: tuple[int, ...],
+    dtype: dtypes.DType,
     size: Size,
     footprint: ArrayLike | None,
     origin: Size,
@@ -85,7 +86,7 @@ def place_window(
             "size must be an integer, or one for each axis; pass an array as footprint="
         )
     name = size_name if footprint is None else "footprint"
-    layout = _window_axes(image.shape, name, size, channel_axis, axes)
+    layout = _window_axes(shape, name, size, channel_axis, axes)
     count = len(layout.axes)
     sides = tuple([checks.integer(name, side, 1) for side in _for_each_axis(name, size, count)])
     check_limit(name, sides)
@@ -98,7 +99,7 @@ def place_window(
     modes = tuple(
         [checks.choice("mode", name, BORDERS) for name in _for_each_axis("mode", mode, count)]
     )
-    value = dtypes.pixel_value("cval", cval, image.dtype) if "constant" in modes else 0.0
+    value = dtypes.pixel_value("cval", cval, dtype) if "constant" in modes else 0.0
     omits_nans = checks.choice("nan_policy", nan_policy, ("propagate", "omit")) == "omit"
     return layout, Window(sides, mask, origins, modes, value, omits_nans)
 

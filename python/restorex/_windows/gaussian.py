@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _core
 from .._common import checks
 from .._common.float_errors import usual_float_errors
-from .._common.types import Array, Modes, NanPolicy, WindowAxes
+from .._common.types import Array, Modes, NanPolicy, Size, WindowAxes
 from .._common.window_call import WindowCall
 
 
@@ -60,13 +60,19 @@ def gaussian_filter(
     array([ 6, 24, 40, 24,  6], dtype=uint8)
     """
     truncate = checks.number("truncate", truncate, 0)
-    sigmas = [
-        checks.number("sigma", value, 0) for value in np.atleast_1d(np.asarray(sigma, object))
-    ]
-    sides = [2 * int(min(truncate * value, _core.MAX_WINDOW_SIDE) + 0.5) + 1 for value in sigmas]
-    size = sides if np.ndim(sigma) else sides[0]
+    is_one = type(sigma) in (int, float) or np.asarray(sigma, object).ndim == 0
+    if is_one:
+        sigmas = [checks.number("sigma", sigma, 0)]
+        size: Size = _side(sigmas[0], truncate)
+    else:
+        sigmas = [checks.number("sigma", value, 0) for value in np.asarray(sigma, object)]
+        size = tuple([_side(value, truncate) for value in sigmas])
     call = WindowCall(
         image, size, None, 0, nan_policy, mode, cval, channel_axis, axes, out, threads, "sigma"
     )
-    by_axis = sigmas if np.ndim(sigma) else sigmas * len(call.window.sides)
+    by_axis = sigmas * len(call.window.sides) if is_one else sigmas
     return call.average("gaussian_filter", dtype, truncate, by_axis=by_axis)
+
+
+def _side(sigma: float, truncate: float) -> int:
+    return 2 * int(min(truncate * sigma, _core.MAX_WINDOW_SIDE) + 0.5) + 1
