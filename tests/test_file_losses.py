@@ -21,7 +21,6 @@ from PIL import Image
 
 import restorex as rx
 from restorex._cli.main import main
-from restorex._cli.messages import in_flags
 from support import assert_same, each, outside_data, scene
 
 PIXELS = np.random.default_rng(0).integers(1, 255, (24, 20, 3), np.uint8)
@@ -319,14 +318,3 @@ def test_other_formats_are_named(tmp_path, place, mark, package):
     (tmp_path / "a").write_bytes(bytes(place) + mark + bytes(400))
     with pytest.raises(ValueError, match=package):
         rx.io.imread(tmp_path / "a")
-
-
-def test_messages_name_flags():
-    said = in_flags(
-        "dtype=float32 keeps it; nodata= keeps a part out, and noise_variance must be 0"
-    )
-    assert (
-        said
-        == "--dtype float32 keeps it; --nodata keeps a part out, and --noise-variance must be 0"
-    )
-    assert in_flags("cannot read size=3.png") == "cannot read size=3.png"

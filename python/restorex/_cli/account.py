@@ -6,10 +6,9 @@ from functools import partial
 
 import restorex as rx
 
+from .._common.wording import flag
 from .._repair.registry import FAULTS
 from .._restore.findings import noun, sentence
-from .messages import in_flags
-from .options import flag
 
 _DEEDS = {fault.function.__name__: fault.deed for fault in FAULTS.values()}
 _DEEDS |= dict.fromkeys(("tv_deconvolution", "richardson_lucy"), "undid the blur")
@@ -35,9 +34,7 @@ def in_commands(found: rx.Diagnosis, implied: Collection[str] = ()) -> rx.Diagno
         sentence(finding): sentence(finding, partial(command, implied=implied))
         for finding in found.findings
     }
-    return replace(
-        found, left=tuple(worded.get(remark) or in_flags(remark) for remark in found.left)
-    )
+    return replace(found, left=tuple(worded.get(remark, remark) for remark in found.left))
 
 
 def command(step: rx.Step, implied: Collection[str] = ()) -> str:

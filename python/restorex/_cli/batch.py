@@ -17,7 +17,6 @@ from ..io import _files, _formats
 from ..io._atomic import check_writable
 from ..io._picture import MAX_PIXELS, Page, Picture, View
 from . import nodata, planes, sigma_map
-from .messages import in_flags
 
 # Takes a page's colours, the arguments that describe their axes and gaps, and a callback.
 PageWork = Callable[[Array, dict[str, Any], Progress], Array]
@@ -134,7 +133,7 @@ def for_each(inputs: list[Path], work: Callable[[int, Progress], None], quiet: b
                 raise
             except (OSError, ValueError, TypeError, MemoryError) as error:
                 failures += 1
-                message = in_flags(str(error)) or "there is not enough memory"
+                message = str(error) or "there is not enough memory"
                 bar.clear()
                 print(
                     f"restorex: {message if str(path) in message else f'{path}: {message}'}",

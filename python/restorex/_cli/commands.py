@@ -14,6 +14,7 @@ import restorex as rx
 from .._common import dtypes
 from .._common.arrays import require_finite
 from .._common.types import Array, Progress
+from .._common.wording import flag
 from .._metrics import SSIM_SIDE
 from . import batch, nodata, optics, options, real_noise
 from .batch import UsageError
@@ -77,10 +78,10 @@ def deblur(arguments: argparse.Namespace) -> int:
     function = DEBLURRERS[arguments.method]
     accepted = options.parameters(function)
     for name in options.given(arguments, deblur_parameters()).keys() - accepted.keys():
-        raise UsageError(f"{options.flag(name)} does not apply to --method {arguments.method}")
+        raise UsageError(f"{flag(name)} does not apply to --method {arguments.method}")
     for name, default in accepted.items():
         if default is inspect.Parameter.empty and getattr(arguments, name) is None:
-            raise UsageError(f"--method {arguments.method} needs {options.flag(name)}")
+            raise UsageError(f"--method {arguments.method} needs {flag(name)}")
     return _apply(function, arguments)
 
 

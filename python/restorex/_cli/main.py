@@ -13,12 +13,12 @@ from typing import Any
 import restorex as rx
 
 from .._common import extras
+from .._common.wording import for_shell
 from ..io._formats import FORMATS
 from ..io._picture import MAX_PIXELS
 from . import changes, combining, commands, options, real_noise, restoration
 from .batch import UsageError
 from .demo import demo
-from .messages import in_flags
 from .termination import Terminated, unwinding_on_termination
 
 _INTERRUPTED = 130
@@ -28,9 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings(), unwinding_on_termination():
+    with warnings.catch_warnings(), unwinding_on_termination(), for_shell():
         warnings.showwarning = lambda message, *_, **__: print(
-            f"restorex: warning: {in_flags(str(message))}", file=sys.stderr
+            f"restorex: warning: {message}", file=sys.stderr
         )
         try:
             arguments = build_parser().parse_args(argv)
@@ -39,13 +39,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             extras.require("tqdm", *(["matplotlib"] if draws else []))
             return int(arguments.run(arguments))
         except UsageError as error:
-            arguments.parser.error(in_flags(str(error)))
+            arguments.parser.error(str(error))
             raise
         except BrokenPipeError:  # The reader has seen enough; keep Python's last flush quiet too.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 1
         except (ImportError, OSError, ValueError) as error:
-            print(f"restorex: {in_flags(str(error))}", file=sys.stderr)
+            print(f"restorex: {error}", file=sys.stderr)
             return 1
         except Terminated as signal:
             print("restorex: terminated", file=sys.stderr)

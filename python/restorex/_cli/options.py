@@ -10,6 +10,7 @@ from typing import Any
 
 from .._common import checks
 from .._common.window_shape import BORDERS
+from .._common.wording import flag
 from .._repair.registry import FAULTS
 from . import sigma_map, specs
 
@@ -251,10 +252,6 @@ def of_command(function: Function) -> dict[str, Any]:
 def summary(function: Function) -> str:
     first = (inspect.getdoc(function) or "").split("\n\n")[0]
     return first.replace("`", "").replace("\n", " ").replace("%", "%%")
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def add(

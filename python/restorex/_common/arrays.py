@@ -9,6 +9,7 @@ from . import checks
 from .lazy import is_lazy
 from .masked import refuse_masked
 from .types import Array, Axes, Shape, Sides
+from .wording import either
 
 
 def real_array(value: Any, name: str = "image") -> Array:
@@ -85,7 +86,8 @@ def require_finite(array: Array, name: str = "image") -> None:
             return
     nans, infinities = np.count_nonzero(np.isnan(array)), np.count_nonzero(np.isinf(array))
     if nans or infinities:
-        hint = "; remove_impulse_noise fills such pixels in" if name == "image" else ""
+        remedy = either("remove_impulse_noise", "`restorex filter remove-impulse-noise`")
+        hint = f"; {remedy} fills such pixels in" if name == "image" else ""
         raise ValueError(
             f"{name} must be finite, but holds {nans} NaN and {infinities} infinite values{hint}"
         )

@@ -9,6 +9,7 @@ from .arrays import real_array, real_or_lazy
 from .lazy import is_lazy
 from .nodata import is_nodata
 from .types import Array
+from .wording import either
 
 _PIXELS_AT_ONCE = 1 << 22
 # Of a sample: the frames along each axis, and the pixels along each side.
@@ -50,8 +51,9 @@ def check_sigmas(name: str, sigmas: Array, image: Array, nodata: float | None) -
         used = sigmas[start : start + step][_has_data(image[start : start + step], nodata)]
         if (wrong := used[~(np.isfinite(used) & (used >= 0))]).size:
             raise ValueError(
-                f"{name} must be finite and not negative wherever the image has data, got "
-                f"{wrong[0]}; to leave such pixels out, set them to NaN or nodata in the image"
+                f"{either(name, 'the --sigma-map')} must be finite and not negative wherever the "
+                f"image has data, got {wrong[0]}; to leave such pixels out, set them to NaN or "
+                "nodata in the image"
             )
 
 

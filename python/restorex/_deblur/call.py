@@ -13,6 +13,7 @@ from .._common.keywords import FloatKeywords
 from .._common.plane_call import PlaneCall
 from .._common.types import Array, Axes, Progress
 from .._common.warn import warn
+from .._common.wording import setting
 from . import statistics
 from .blurs.conversion import as_blur, refuse_volume
 from .blurs.models import Psf
@@ -133,7 +134,7 @@ class Deconvolution(PlaneCall):
         if any(clipped):
             warn(
                 f"peaks of up to {max(clipped):.0f} were clipped to fit {self.result_type}, which "
-                "loses light; dtype=float32 keeps it"
+                f"loses light; {setting('dtype', 'float32')} keeps it"
             )
         if not return_info:
             return result

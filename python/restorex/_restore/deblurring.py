@@ -8,6 +8,7 @@ from .._common.nodata import is_nodata
 from .._common.types import Array, Progress
 from .._common.warn import warn
 from .._common.wild_values import usual_span
+from .._common.wording import either, setting
 from .._deblur.blind.estimation import blind_kernel
 from .._deblur.blurs.models import Psf
 from .._noise_estimation.white import estimate_noise_sigma
@@ -25,7 +26,7 @@ _SATURATED = 0.98
 _TOWERING = 30
 _VERDICTS = {
     "sharp": "the sharpness as it is, since no blur was found",
-    "failed": "any blur, since it could not be found; a known one can be given with psf=",
+    "failed": "any blur, since it could not be found; a known one can be given with {psf}",
 }
 
 
@@ -45,9 +46,10 @@ def plan_deblurring(
         arguments["floor"] = 0
     if not isinstance(psf, str):
         if _is_of_points(known):
+            remedy = either("richardson_lucy", "`restorex deblur --method richardson-lucy`")
             warn(
                 "total variation suits edges, and around points of light it leaves dark holes and "
-                "changes the flux; richardson_lucy keeps it"
+                f"changes the flux; {remedy} keeps it"
             )
         arguments |= {} if strength == 1 else {"strength": strength}
         return outcome.step("tv_deconvolution", arguments)
@@ -56,7 +58,7 @@ def plan_deblurring(
         return None
     kernel, info, is_from_streaks = blind_kernel(frame, None, nodata, frames.threads, report)
     if info.verdict != "blurred":
-        outcome.remarks.append(_VERDICTS[info.verdict])
+        outcome.remarks.append(_VERDICTS[info.verdict].format(psf=setting("psf")))
         return None
     if is_from_streaks and nodata is None and frames.whole.min() >= 0:
         # Lamps are points of light, around which total variation rings.

@@ -13,6 +13,7 @@ from .._common.keywords import AverageKeywords
 from .._common.types import Array, Axes, Bounds, Mode, Modes, NanPolicy, Region, Size, WindowAxes
 from .._common.window_call import WindowCall
 from .._common.window_shape import window_size
+from .._common.wording import argument
 from .._noise_estimation.white import array_sigma
 from .flat_region import DEFAULT_SIDE, flattest_bounds
 
@@ -103,10 +104,13 @@ def adaptive_median_filter(
     >>> rx.adaptive_median_filter([[1, 2, 3], [4, 255, 6], [7, 8, 9]])[1]
     array([4, 6, 6])
     """
-    min_size = _odd_side("min_size", min_size)
-    size = _odd_side("max_size", max_size)
+    min_size = _odd_side(argument("min_size"), min_size)
+    size = _odd_side(argument("max_size"), max_size)
     if size < min_size:
-        raise ValueError(f"max_size must be at least min_size ({min_size}), got {max_size}")
+        raise ValueError(
+            f"{argument('max_size')} must be at least {argument('min_size')} ({min_size}), "
+            f"got {max_size}"
+        )
     call = WindowCall.planar(image, size, mode, cval, channel_axis, axes, out, threads)
     return call.pick("adaptive_median_filter", min_size)
 
@@ -192,7 +196,7 @@ def adaptive_local_filter(
     if noise_variance is None:
         noise = np.square([array_sigma(plane) for plane in call.layout.planes(call.image)])
     else:
-        noise = given_levels("noise_variance", noise_variance, call.layout.batch_shape)
+        noise = given_levels(argument("noise_variance"), noise_variance, call.layout.batch_shape)
     result = call.average("adaptive_local_filter", dtype, noise=noise)
     return (result, AdaptiveLocalInfo(call.layout.per_plane(noise))) if return_info else result
 
@@ -284,9 +288,14 @@ def adaptive_dispersion_filter(
         noise, found = _measure_dispersions(call, flat_region, is_robust)
         regions = found if call.layout.batch_shape else found[0]
     elif flat_region is None:
-        noise = given_levels("noise_dispersion", noise_dispersion, call.layout.batch_shape)
+        noise = given_levels(
+            argument("noise_dispersion"), noise_dispersion, call.layout.batch_shape
+        )
     else:
-        raise ValueError("give noise_dispersion or the flat_region to measure it on, not both")
+        raise ValueError(
+            f"give {argument('noise_dispersion')} or the {argument('flat_region')} to measure it "
+            "on, not both"
+        )
     result = call.average("adaptive_dispersion_filter", dtype, gamma, is_robust, noise=noise)
     info = AdaptiveDispersionInfo(call.layout.per_plane(noise), regions)
     return (result, info) if return_info else result
@@ -305,7 +314,7 @@ def _measure_dispersions(
     given = None
     if flat_region is not None:
         rows, cols = (call.image.shape[axis] for axis in call.layout.axes)
-        given = checks.region_bounds("flat_region", flat_region, (rows, cols))
+        given = checks.region_bounds(argument("flat_region"), flat_region, (rows, cols))
     levels, regions = [], []
     for plane in call.layout.planes(call.image):
         bounds = given or flattest_bounds(plane[np.newaxis], (DEFAULT_SIDE, DEFAULT_SIDE))
@@ -314,7 +323,9 @@ def _measure_dispersions(
         )
         values = values[np.isfinite(values)]
         if given and values.size == 0:
-            raise ValueError(f"flat_region {flat_region!r} holds no finite pixel; choose another")
+            raise ValueError(
+                f"{argument('flat_region')} {flat_region!r} holds no finite pixel; choose another"
+            )
         levels.append(_dispersion(values, is_robust) or 1.0)
         regions.append(bounds)
     return np.array(levels), tuple(regions)

@@ -16,6 +16,7 @@ from .._common.nodata import checked_nodata, is_nodata, put_nodata_back
 from .._common.outputs import apart_from, checked_result_type
 from .._common.plane_call import usual_float
 from .._common.types import Array, Progress
+from .._common.wording import setting
 
 METHODS = ("median", "mean", "clipped_mean")
 # Of the stack. Work goes in parts of this size, which bounds the memory for converting its type.
@@ -119,7 +120,8 @@ def combine(
         if target is not part:
             # Only clipping with a tiny sigma can leave a pixel of integers without a value.
             if result_type.kind != "f" and np.isnan(target).any():
-                raise ValueError(f"sigma={sigma:g} leaves pixels without a value; raise it")
+                given = setting("sigma", f"{sigma:g}")
+                raise ValueError(f"{given} leaves pixels without a value; raise it")
             part[...] = dtypes.cast(target, result_type)
         if gaps is not None:
             put_nodata_back(part, _one_of_each(values, gaps, known), nodata)

@@ -9,12 +9,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from .._common.wording import either
+
 
 def check_writable(path: Path, overwrite: bool) -> None:
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder; give a file name")
     if path.exists() and not overwrite:
-        raise FileExistsError(f"{path} exists; pass --overwrite (overwrite=True) to replace it")
+        remedy = either("overwrite=True", "--overwrite")
+        raise FileExistsError(f"{path} exists; pass {remedy} to replace it")
     if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
         raise PermissionError(f"{path} is read-only or not an ordinary file")
     if not path.parent.is_dir():

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._common.wording import either
 from . import _levels
 from ._atomic import atomic_file
 from ._formats import MARKED_BYTES, Format, format_of, recognised
@@ -211,7 +212,7 @@ def _fitted_page(form: Format, page: Page) -> Page:
         if not is_whole or pixels.max() > 65535 or (is_deep and form.bits == 8):
             raise RefusedError(
                 f"{form.name} holds unsigned integers of up to {form.bits} bits, not these "
-                f"{pixels.dtype} values; use .tif, or rx.to_uint8 in Python"
+                f"{pixels.dtype} values; use {either('.tif, or rx.to_uint8', '.tif')}"
             )
         pixels = pixels.astype(np.uint16 if is_deep else np.uint8, copy=False)
     return replace(page, pixels=pixels)

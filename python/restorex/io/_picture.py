@@ -9,6 +9,7 @@ import numpy as np
 
 from .._common.dtypes import native
 from .._common.types import Array
+from .._common.wording import argument
 
 MAX_PIXELS = 1_000_000_000
 # "working" is the command line's: stored values where they are measurements, else shown ones.
@@ -168,8 +169,8 @@ def from_array(array: Array, pages: bool | None, may_have_alpha: bool = True) ->
 def check_size(pixels: int, limit: int) -> None:
     if pixels > limit:
         raise RefusedError(
-            f"it has at least {pixels:,} pixels, over the limit of {limit:,}; raise max_pixels "
-            "(--max-pixels) to read it"
+            f"it has at least {pixels:,} pixels, over the limit of {limit:,}; raise "
+            f"{argument('max_pixels')} to read it"
         )
 
 

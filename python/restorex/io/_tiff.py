@@ -15,6 +15,7 @@ from PIL import Image
 
 from .._common import dtypes
 from .._common.types import Array
+from .._common.wording import either
 from . import _imagej, _levels, _ome, _tiff_tags
 from ._formats import foreign
 from ._picture import Page, Picture, RefusedError, View, check_size, upright
@@ -353,8 +354,8 @@ def _converted(page: Any, samples: Array) -> Array:
     """CMYK, Lab and plain YCbCr, as RGB. Pillow's own TIFF reader has a size limit of its own."""
     if page.bitspersample != 8 or page.photometric not in _MODES:
         raise RefusedError(
-            f"colour model {page.photometric!r} at {page.bitspersample} bits cannot be shown; "
-            "in Python, imread gives its stored values with raw=True"
+            f"colour model {page.photometric!r} at {page.bitspersample} bits cannot be shown"
+            + either("; imread gives its stored values with raw=True", "")
         )
     mode = _MODES[page.photometric]
     samples = samples[..., : Image.getmodebands(mode)]

@@ -10,6 +10,7 @@ from ..._common import dtypes
 from ..._common.arrays import real_array, require_finite
 from ..._common.types import Array, Sides
 from ..._common.warn import warn
+from ..._common.wording import either
 from ..._fourier.convolution import Blur, Gains, KernelBlur, SampledBlur
 from ..._fourier.grid import Grid, signed_frequencies
 from ..._fourier.volume import VolumeBlur
@@ -95,15 +96,17 @@ def as_blur(psf: Psf, shape: Sides) -> Blur:
         return SampledBlur(psf.H, psf.centered, shape)
     kernel = fitted_kernel(psf, shape)
     if _has_offset(kernel):
+        remedy = either("estimate_psf_from_impulse(psf, background='auto')", "--psf bead:FILE")
         warn(
             "psf is mostly an even offset, as a camera adds to the picture of a bead; "
-            "estimate_psf_from_impulse(psf, background='auto') takes it off"
+            f"{remedy} takes it off"
         )
     blur = (VolumeBlur if kernel.ndim == 3 else KernelBlur)(kernel.astype(dtypes.FLOAT64), shape)
     if _lies_in_the_corner(blur.kernel):
+        remedy = either("pass np.fft.fftshift(psf)", "move that to the middle")
         warn(
             "psf has its weight in the corner, but its origin is taken to be at shape // 2, so the "
-            "result will be shifted; if its origin is at index 0, pass np.fft.fftshift(psf)"
+            f"result will be shifted; if its origin is at index 0, {remedy}"
         )
     if np.issubdtype(kernel.dtype, np.floating) and kernel.dtype.itemsize < 8:
         blur.zero_gain = float(np.finfo(np.float32).eps) / 2

@@ -9,6 +9,7 @@ from ... import _core
 from ..._common.plane_call import largest_magnitude
 from ..._common.precision import sparse_sample
 from ..._common.types import Array, Mode, Progress, Sides
+from ..._common.wording import either
 from ..._fourier.convolution import KernelBlur
 from ..._fourier.grid import multiplying
 from ..._fourier.padding import mirrored
@@ -39,7 +40,7 @@ class LucySolver:
         if isinstance(blur, KernelBlur) and blur.kernel.sum() < 0.5:
             raise ValueError(
                 "psf must describe light, but over a quarter of its weight is negative; clip it at "
-                "0, or use wiener_filter"
+                f"0, or use {either('wiener_filter', '--method wiener')}"
             )
         gains = blur.gains(self.grid).whole()
         self.total = float(gains[0, 0].real)

@@ -16,6 +16,7 @@ from ..._common.lazy.planes import Result, over_planes
 from ..._common.progress import part_of
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
+from ..._common.wording import setting
 from ..blurs.models import Psf
 from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo, is_auto
 from ..channels import for_each_channel
@@ -29,10 +30,6 @@ R = TypeVar("R")
 # Pixels may lie this share of the peak below 0 from the rounding of an earlier transform.
 _ROUNDING = 1e-6
 _MOST_ITERATIONS = 500
-_NEGATIVE_PIXELS = (
-    "image has negative pixels, which count as 0 and so add flux; if a sky or an offset was "
-    "subtracted, leave it in and pass it as background="
-)
 
 
 class _LucyKeywords(IterativeKeywords, total=False):
@@ -42,11 +39,18 @@ class _LucyKeywords(IterativeKeywords, total=False):
     start: Literal["auto", "flat", "image"]
 
 
+def _warn_of_negative_pixels() -> None:
+    warn(
+        "image has negative pixels, which count as 0 and so add flux; if a sky or an offset was "
+        f"subtracted, leave it in and pass it as {setting('background')}"
+    )
+
+
 def _zeroed_if_dark(part: Array, mask: Array | None) -> Array:
     """A whole image without light is a mistake, but a part of one may well have none."""
     counted = part if mask is None else part[mask == 0]
     if counted.max(initial=0) == 0 and -np.inf < counted.min(initial=0) < 0:
-        warn(_NEGATIVE_PIXELS)
+        _warn_of_negative_pixels()
         return np.zeros_like(part)
     return part
 
@@ -225,4 +229,4 @@ def _check_counts(plane: Array) -> None:
     if high <= 0:
         raise ValueError("image must hold counts of light, but has no pixel above 0; add an offset")
     if low < -_ROUNDING * high:
-        warn(_NEGATIVE_PIXELS)
+        _warn_of_negative_pixels()

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..._common.optimise import find_root
+from ..._common.wording import argument
 from ..statistics import Spectrum
 
 _LOG_LIMIT = 80.0
@@ -31,9 +32,10 @@ def gamma_for_residual(spectrum: Spectrum, wanted: float, unit: float) -> float:
         return 0.0
     if not least < wanted < most:
         raise ValueError(
-            f"no gamma meets noise_variance + noise_mean² = {wanted * unit * unit:g}: this image "
-            f"and psf allow from {least * unit * unit:g} to {most * unit * unit:g}. The variance "
-            "is in the image's units squared; leave it out to choose gamma without it"
+            f"no gamma meets {argument('noise_variance')} + {argument('noise_mean')}² = "
+            f"{wanted * unit * unit:g}: this image and psf allow from {least * unit * unit:g} to "
+            f"{most * unit * unit:g}. The variance is in the image's units squared; leave it out "
+            "to choose gamma without it"
         )
     logarithm = find_root(
         lambda x: math.log(residual(x) / wanted + 1e-300), -5, -_LOG_LIMIT, _LOG_LIMIT, 1e-7

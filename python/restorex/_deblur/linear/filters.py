@@ -11,6 +11,7 @@ from ..._common import checks
 from ..._common.arrays import real_array, require_finite
 from ..._common.lazy.planes import Result, over_planes
 from ..._common.types import Array, Axes
+from ..._common.wording import argument, setting
 from ..._fourier import profiles
 from ..blurs.models import Psf
 from ..call import Boundary, Chosen, DeblurKeywords, Deconvolution, WithInfo, is_auto
@@ -250,7 +251,9 @@ def inverse_filter(
 
         linear = replace(linear, factor=low_pass)
     elif order is not None:
-        raise ValueError(f"order={order!r} shapes the low-pass, so it needs a cutoff too")
+        raise ValueError(
+            f"{setting('order', repr(order))} shapes the low-pass, so it needs a cutoff too"
+        )
     return _run_fixed(call, linear, {}, return_info)
 
 
@@ -438,14 +441,19 @@ def constrained_least_squares_filter(
     call = Deconvolution(
         image, psf, boundary, channel_axis, axes, dtype, threads, takes_volumes=True
     )
-    noise_mean = checks.number("noise_mean", noise_mean)
+    noise_mean = checks.number(argument("noise_mean"), noise_mean)
     given = None if is_auto("gamma", gamma) else checks.number("gamma", gamma, 0)
     if noise_variance is not None:
-        noise_variance = checks.number("noise_variance", noise_variance, 0)
+        noise_variance = checks.number(argument("noise_variance"), noise_variance, 0)
         if given is not None:
-            raise ValueError("give gamma or the noise_variance to find it from, not both")
+            raise ValueError(
+                f"give gamma or the {argument('noise_variance')} to find it from, not both"
+            )
     elif noise_mean != 0:
-        raise ValueError(f"noise_mean={noise_mean:g} is used only together with noise_variance")
+        raise ValueError(
+            f"{setting('noise_mean', f'{noise_mean:g}')} is used only together with "
+            f"{argument('noise_variance')}"
+        )
 
     def method(plane: Array, out: Array, unit: float) -> Chosen:
         operator = call.operator_for(plane)

@@ -11,6 +11,7 @@ from ..._common.lazy.arguments import NumberOrValuePerPixel
 from ..._common.lazy.planes import Result, over_planes
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
+from ..._common.wording import setting
 from ..call import RepairCall, RepairKeywords
 from .model import Impulses, measure, remove
 from .proof import NOTABLE, prove
@@ -115,7 +116,10 @@ def remove_impulse_noise(
         is_bad |= found.mask
         densities.append((found.pepper, found.salt))
     if is_doubtful:
-        warn("much of what was rebuilt may be the scene's own dots; mask= names the bad pixels")
+        warn(
+            "much of what was rebuilt may be the scene's own dots; "
+            f"{setting('mask')} names the bad pixels"
+        )
     info = ImpulseNoiseInfo(marked, *map(call.per_plane, zip(*densities, strict=True)))
     return (call.finished(), info) if return_info else call.finished()
 

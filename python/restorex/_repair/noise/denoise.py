@@ -22,6 +22,7 @@ from ..._common.outputs import apart_from, checked_result_type
 from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
+from ..._common.wording import setting
 from ..._noise_estimation.estimation import measure_noise
 from ..._noise_estimation.profile import NoiseProfile
 from .channels import profile_for_map, profile_for_sigma, summary_of_map
@@ -179,7 +180,8 @@ def denoise(
         step = 1 + array.size // 1_000_000
         rows = np.s_[:: 1 + step // before.shape[-2], ..., ::step, :]
         if lost := lost_light(before[rows], after[rows], nodata):
-            warn(f"rounding changed the total light by {lost:.0%}; dtype=float32 keeps it")
+            remedy = setting("dtype", "float32")
+            warn(f"rounding changed the total light by {lost:.0%}; {remedy} keeps it")
     return (result, DenoiseInfo(profile)) if return_info else result
 
 

@@ -18,6 +18,7 @@ from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress, Shape, Size
 from ..._common.warn import warn
 from ..._common.window_shape import window_size
+from ..._common.wording import argument, either
 from ..._windows.thresholded_median import SIDES, thresholded_median
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
@@ -166,7 +167,10 @@ def remove_outliers(
         row = _remove_outliers(array[np.newaxis], window, search, sigmas, nodata, None, axes, *rest)
         return (row[0][0], replace(row[1], mask=row[1].mask[0])) if return_info else row[0]
     if sigma is not None:
-        raise ValueError("give sigma or a numeric threshold, not both: a threshold ignores noise")
+        raise ValueError(
+            f"give {either('sigma', '--sigma or --sigma-map,')} or a numeric "
+            f"{argument('threshold')}, not both: a threshold ignores noise"
+        )
     if is_lazy(array):
         refuse_immediate(return_info, progress)
     limit = checks.number("threshold", threshold, 0)
@@ -220,12 +224,12 @@ def _remove_outliers(
     elif search.fwhm is None and min(widths) < TOO_SHARP:
         warn(
             f"the scene's own detail is only {min(widths):.2g} pixels wide, so outliers can hardly "
-            "be told from it; pass fwhm to say what is to be spared"
+            f"be told from it; pass {argument('fwhm')} to say what is to be spared"
         )
     elif left > 1 - LEAST_POINTS:
         warn(
             "much that is sharp was left, since it may be the scene's own detail or photons; "
-            "pass fwhm to replace all that is sharper than that"
+            f"pass {argument('fwhm')} to replace all that is sharper than that"
         )
     return (call.finished(), OutlierInfo(mask, min(widths))) if return_info else call.finished()
 

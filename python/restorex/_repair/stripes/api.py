@@ -13,6 +13,7 @@ from ..._common.lazy.planes import Result, over_planes
 from ..._common.nodata import checked_nodata
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
+from ..._common.wording import setting
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
 from .model import DIRECTIONS, MUCH, Direction, Pattern, Stripes, measure, remove
@@ -151,11 +152,11 @@ def _remove_stripes(
                 took_much |= not is_proved and sigma > much * context.unit
     if took_much:
         warn(
-            "much of what was levelled may be the scene's own lines; nodata= keeps a part out, and "
-            "direction= limits the work to rows or columns"
+            f"much of what was levelled may be the scene's own lines; {setting('nodata')} keeps a "
+            f"part out, and {setting('direction')} limits the work to rows or columns"
         )
     elif left_much:
-        advice = "; direction= levels rows or columns further" * (direction == "auto")
+        advice = f"; {setting('direction')} levels rows or columns further" * (direction == "auto")
         warn(f"much of what looks striped was left, as it may be the scene's own lines{advice}")
     info = StripeInfo(_strongest(removed), _strongest(left), mask)
     return (call.finished(), info) if return_info else call.finished()
