@@ -26,6 +26,8 @@ endif()
 # These passes take a seventh of GCC's time, and gain nothing on cores that reorder instructions.
 if(RESTOREX_X86 AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set(restorex_skipped_passes -fno-schedule-insns2 -fno-gcse -fno-gcse-after-reload)
+  # The few elements that vectors of 16 bytes leave over need no vector loop of their own.
+  set(restorex_baseline_flags --param=vect-epilogues-nomask=0)
 endif()
 
 function(restorex_configure target)

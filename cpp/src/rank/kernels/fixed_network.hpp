@@ -91,8 +91,9 @@ struct Code;
 template <int... Kinds, int... As, int... Bs, int... Targets, int... Numbers, int... Outputs>
 struct Code<Integers<Kinds...>, Integers<As...>, Integers<Bs...>, Integers<Targets...>,
             Integers<Numbers...>, Integers<Outputs...>> {
-  template <class V, class Read, class Write>
-  static RESTOREX_INLINE void run(V* values, Read& read, Write& write) {
+  template <class V, int Count, class Read, class Write>
+  static RESTOREX_INLINE void run(Read& read, Write& write) {
+    V values[Count];
     (run_instruction<Kinds>(values, Targets, As, Bs, read), ...);
     (write(Numbers, values[Outputs]), ...);
   }
@@ -104,12 +105,11 @@ class FixedNetwork {
   // Calls read(row, col) for every input, and then write(i, value) for every output.
   template <class V, class Read, class Write>
   static RESTOREX_INLINE void run(Read read, Write write) {
-    V values[plan.values];
     if constexpr (RESTOREX_COMPARES_64_BITS || !std::is_same_v<V, Vec<std::int64_t>>) {
-      decltype(unroll(Indices<plan.length>{}, Indices<network.outputs.count>{}))::run(values, read,
-                                                                                      write);
+      using Unrolled = decltype(unroll(Indices<plan.length>{}, Indices<network.outputs.count>{}));
+      Unrolled::template run<V, plan.values>(read, write);
     } else {
-      run_in_a_loop(values, read, write);
+      run_in_a_loop<V>(read, write);
     }
   }
 
@@ -160,7 +160,8 @@ class FixedNetwork {
 
   // Where lanes are compared one by one, an unrolled network takes very long to compile.
   template <class V, class Read, class Write>
-  static RESTOREX_INLINE void run_in_a_loop(V* values, Read& read, Write& write) {
+  static RESTOREX_INLINE void run_in_a_loop(Read& read, Write& write) {
+    V values[plan.values];
     RESTOREX_NO_UNROLL
     for (int i = 0; i < plan.length; ++i) {
       const auto [kind, a, b, target] = plan.code[i];
