@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from restorex._cli.commands import FILTERS
+from restorex._cli.filtering import FILTERS
 from restorex._cli.main import main
 from support import each
 

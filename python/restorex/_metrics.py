@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ._common import checks, dtypes
 from ._common.arrays import Layout, real_array, require_finite, require_pixels
-from ._common.float_errors import usual_float_errors
+from ._common.declarations import public
+from ._common.options import Option, positive
 from ._common.types import Array, Axes
 
 # The window and the two constants of Wang et al.
@@ -18,7 +19,7 @@ _K1, _K2 = 0.01, 0.03
 _BAND_PIXELS = 1 << 16
 
 
-@usual_float_errors
+@public()
 def mse(reference: ArrayLike, image: ArrayLike) -> float:
     """The mean squared difference, computed in float64.
 
@@ -47,7 +48,7 @@ def mse(reference: ArrayLike, image: ArrayLike) -> float:
     return float(np.mean(np.square(difference)))
 
 
-@usual_float_errors
+@public()
 def rmse(reference: ArrayLike, image: ArrayLike) -> float:
     """The square root of `mse`.
 
@@ -74,7 +75,7 @@ def rmse(reference: ArrayLike, image: ArrayLike) -> float:
     return math.sqrt(mse(reference, image))
 
 
-@usual_float_errors
+@public()
 def snr(reference: ArrayLike, image: ArrayLike) -> float:
     """The signal-to-noise ratio, ``10 log10(mean(reference ** 2) / mse)``.
 
@@ -103,7 +104,11 @@ def snr(reference: ArrayLike, image: ArrayLike) -> float:
     return _decibels(float(np.mean(np.square(expected, dtype=float))), error)
 
 
-@usual_float_errors
+@public(
+    data_range=Option(
+        positive, "for PSNR and SSIM; default: the range of an 8- or 16-bit reference"
+    )
+)
 def psnr(reference: ArrayLike, image: ArrayLike, *, data_range: float | None = None) -> float:
     """The peak signal-to-noise ratio, ``10 log10(data_range ** 2 / mse)``.
 
@@ -133,7 +138,7 @@ def psnr(reference: ArrayLike, image: ArrayLike, *, data_range: float | None = N
     return _decibels(_checked_range(data_range, expected.dtype) ** 2, mse(expected, image))
 
 
-@usual_float_errors
+@public()
 def ssim(
     reference: ArrayLike,
     image: ArrayLike,
@@ -241,7 +246,7 @@ def _decibels(signal: float, error: float) -> float:
     return -math.inf if signal / error == 0 else 10 * math.log10(signal / error)
 
 
-@usual_float_errors
+@public()
 def to_uint8(image: ArrayLike, *, method: Literal["clip", "truncate", "stretch"] = "clip") -> Array:
     """Converts an image to 8 bits, for display or for a file.
 

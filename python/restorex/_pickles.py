@@ -1,6 +1,5 @@
 """Keeps pickles loading when the code behind the public names moves or gains fields."""
 
-import dataclasses
 import sys
 from collections.abc import Mapping
 from importlib import import_module
@@ -89,11 +88,7 @@ _FIRST_HOMES = {
 
 
 def publish(public: Mapping[str, Any]) -> None:
-    """Makes the package's exports pickle as ``restorex.<name>``, and load under their old names."""
-    for value in public.values():
-        value.__module__ = "restorex"
-        if isinstance(value, type) and dataclasses.is_dataclass(value):
-            value.__setstate__ = _set_fields_or_defaults  # type: ignore[attr-defined]
+    """Makes the package's exports load under their old names."""
     for home, names in _FIRST_HOMES.items():
         module = _module_or_stand_in(f"restorex.{home}")
         for name in names:
@@ -107,15 +102,3 @@ def _module_or_stand_in(name: str) -> ModuleType:
         if (parent := name.rpartition(".")[0]) not in sys.modules:
             _module_or_stand_in(parent)
         return sys.modules.setdefault(name, ModuleType(name, "Stands in for old pickles."))
-
-
-def _set_fields_or_defaults(self: Any, state: dict[str, Any]) -> None:
-    """Unpickling skips ``__init__``, which would have set the fields added since."""
-    for field in dataclasses.fields(self):
-        if field.name in state:
-            continue
-        if field.default is not dataclasses.MISSING:
-            vars(self)[field.name] = field.default
-        elif field.default_factory is not dataclasses.MISSING:
-            vars(self)[field.name] = field.default_factory()
-    vars(self).update(state)

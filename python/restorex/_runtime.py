@@ -5,9 +5,11 @@ from pathlib import Path
 
 from . import _core
 from ._common import checks
+from ._common.declarations import public, public_class
 from ._fourier.back_end import hands_over_plans, pyfftw_core
 
 
+@public_class
 @dataclass(frozen=True)
 class BuildInfo:
     """What `build_info` returns.
@@ -30,6 +32,7 @@ class BuildInfo:
     fft_loop: str = "python"
 
 
+@public()
 def build_info() -> BuildInfo:
     """How the library was built, and what it runs on here.
 
@@ -61,6 +64,7 @@ def build_info() -> BuildInfo:
     )
 
 
+@public()
 def set_num_threads(n: int | None) -> None:
     """Sets the default thread count.
 
@@ -84,6 +88,7 @@ def set_num_threads(n: int | None) -> None:
     _core.set_num_threads(checks.thread_count(n))
 
 
+@public()
 def get_num_threads() -> int:
     """The default thread count.
 
@@ -105,6 +110,7 @@ def get_num_threads() -> int:
     return _core.get_num_threads()
 
 
+@public()
 def get_include() -> str:
     """Where the C++ headers are.
 
@@ -125,6 +131,7 @@ def get_include() -> str:
     return str(Path(_core.__file__).parent / "include")
 
 
+@public()
 def get_cmake_dir() -> str:
     """Where the CMake package is.
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import restorex as rx
 
+from .._common.declarations import declaration_of, public_function
 from .._common.wording import flag
 from .._repair.registry import FAULTS
 from .._restore.findings import noun, sentence
@@ -40,6 +41,7 @@ def in_commands(found: rx.Diagnosis, implied: Collection[str] = ()) -> rx.Diagno
 def command(step: rx.Step, implied: Collection[str] = ()) -> str:
     """It lacks only the input and the output."""
     words = [step.name] if step.name in _COMMANDS else ["filter", step.name.replace("_", "-")]
+    declared = declaration_of(public_function(step.name)).options
     for name, value in step.kwargs.items():
         # An integer type is the file's own, and a mask of False changes nothing for gaps.
         if name in (*_FROM_THE_FILE, *implied, "mask") or (
@@ -48,7 +50,7 @@ def command(step: rx.Step, implied: Collection[str] = ()) -> str:
             continue
         spelt = {False: "no", True: "yes"}[value] if isinstance(value, bool) else str(value)
         separator = "=" if spelt.startswith("-") else " "
-        words.append(flag("sigma" if name == "noise" else name) + separator + spelt)
+        words.append(flag(declared[name].name or name) + separator + spelt)
     if len(step.kwargs.get("axes", ())) == 3:
         words.append("--across-pages")
     return f"`restorex {' '.join(words)}`"

@@ -9,12 +9,15 @@ import numpy as np
 
 import restorex as rx
 
+from .._common.declarations import declaration_of, public_function
 from .._common.types import Array
 from ..io import _files, _formats
 from ..io._picture import Page, Picture
 from . import batch, mosaic
 
-REPLACES_PIXELS = ("remove_impulse_noise", "remove_outliers")
+
+def replaces_pixels(step: rx.Step) -> bool:
+    return declaration_of(public_function(step.name)).replaces_pixels
 
 
 def add_option(parser: argparse.ArgumentParser) -> None:
@@ -56,8 +59,8 @@ class Changes:
             return
         mask = np.zeros(image.shape, bool)
         for step in steps:
-            if step.name in REPLACES_PIXELS:
-                image, info = getattr(rx, step.name)(image, **step.kwargs, return_info=True)
+            if replaces_pixels(step):
+                image, info = public_function(step.name)(image, **step.kwargs, return_info=True)
                 mask |= info.mask
         self.add(mask, where)
 

@@ -13,7 +13,6 @@ import restorex as rx
 from .._common import dtypes
 from .._common.nodata import checked_nodata
 from .._common.types import Array, Progress
-from .._windows.combining import METHODS
 from ..io import _files, _formats
 from ..io._picture import Page, Picture
 from . import batch, mosaic, nodata, options, planes
@@ -23,13 +22,8 @@ from .page_groups import stacked_pages
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, help="the combined image")
-    parser.add_argument(
-        "--method",
-        choices=METHODS,
-        default="median",
-        help="clipped_mean drops cosmic rays as the median does, with less noise (default: median)",
-    )
-    options.add(parser, {"sigma": 3.0, "nodata": None, "dtype": None}, options.FOR_COMBINING)
+    options.add(parser, options.flags_of(rx.combine))
+    parser.set_defaults(method="median")
 
 
 def combine(arguments: argparse.Namespace) -> int:

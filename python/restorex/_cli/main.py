@@ -13,15 +13,28 @@ from typing import Any
 import restorex as rx
 
 from .._common import extras
+from .._common.declarations import declaration_of
+from .._common.options import Option, whole
 from .._common.wording import for_shell
 from ..io._formats import FORMATS
 from ..io._picture import MAX_PIXELS
-from . import changes, combining, commands, options, real_noise, restoration
+from . import changes, combining, commands, filtering, options, real_noise, restoration, specs
 from .batch import UsageError
 from .demo import demo
+from .options import Flag, flags_of
 from .termination import Terminated, unwinding_on_termination
 
 _INTERRUPTED = 130
+_FOR_READING = {
+    "threads": Flag(Option(whole(1), "default: all CPUs")),
+    "max_pixels": Flag(Option(whole(1), "larger files are refused"), MAX_PIXELS),
+}
+_FOR_DEGRADING = {
+    "noise": Flag(
+        Option(specs.noise, f"repeat for more: {specs.spellings(specs.NOISES)}", repeats=True)
+    ),
+    "seed": Flag(Option(whole(0), "makes the noise repeatable")),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -81,15 +94,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     text = "Finds and removes noise, bad pixels, stripes and interference. Start here."
     command = _converter(group, "restore", text, restoration.restore)
-    options.add(
-        command,
-        {"psf": None, "skip": None, "assume": None, "strength": 1.0, "nodata": None, "dtype": None},
-    )
+    options.add(command, flags_of(rx.restore))
     changes.add_option(command)
     _add_report(command)
 
     command = _converter(group, "denoise", options.summary(rx.denoise), real_noise.denoise)
-    options.add(command, options.of_command(rx.denoise))
+    options.add(command, flags_of(rx.denoise))
     real_noise.add_options(command)
 
     command = _command(group, "combine", options.summary(rx.combine), combining.combine)
@@ -101,29 +111,31 @@ def build_parser() -> argparse.ArgumentParser:
     names = group.add_parser("filter", help=text, description=text).add_subparsers(
         required=True, metavar="NAME"
     )
-    for name, function in commands.FILTERS.items():
-        command = _converter(names, name, options.summary(function), commands.run_filter)
+    for name, function in filtering.FILTERS.items():
+        command = _converter(names, name, options.summary(function), filtering.run_filter)
         command.set_defaults(function=function)
-        options.add(command, options.of_command(function))
-        if function.__name__ in changes.REPLACES_PIXELS:
+        options.add(command, flags_of(function))
+        if declaration_of(function).replaces_pixels:
             changes.add_option(command)
-        if function is rx.denoise:
+        if function is rx.denoise:  # As the command of that name, for which pages go together.
+            command.set_defaults(run=real_noise.denoise)
             real_noise.add_options(command)
 
     text = "Undoes a known blur. For an unknown one, use `restorex restore --psf auto`."
-    command = _converter(group, "deblur", text, commands.deblur)
+    command = _converter(group, "deblur", text, filtering.deblur)
     command.add_argument(
         "--method",
-        choices=commands.DEBLURRERS,
+        choices=filtering.DEBLURRERS,
         default="cls",
         help="tv gives the sharpest edges, and richardson-lucy suits stars and fluorescence "
         "(default: cls, constrained least squares, which is quick)",
     )
-    options.add(command, commands.deblur_parameters())
+    options.add(command, filtering.deblur_flags())
 
     text = "Makes a test image, by blurring a clean one and then adding noise."
     command = _converter(group, "degrade", text, commands.degrade)
-    options.add(command, {"psf": None, "boundary": "wrap", "noise": None, "seed": None})
+    blurring = flags_of(rx.blur)
+    options.add(command, blurring | {"psf": Flag(blurring["psf"].option)} | _FOR_DEGRADING)
 
     command = _command(
         group,
@@ -133,7 +145,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_inputs(command)
     _add_json(command)
-    options.add(command, {"nodata": None})
+    options.add(command, flags_of(rx.diagnose))
     _add_report(command)
     _add_overwrite(command)
 
@@ -142,7 +154,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_inputs(command)
     _add_json(command)
-    options.add(command, {"nodata": None})
+    options.add(command, flags_of(rx.estimate_noise))
     command.add_argument(
         "--report", type=Path, help="draw the noise against brightness and frequency"
     )
@@ -154,7 +166,7 @@ def build_parser() -> argparse.ArgumentParser:
     command.add_argument("reference", type=Path, metavar="REFERENCE", help="the clean image")
     _add_inputs(command)
     _add_json(command)
-    options.add(command, {"data_range": None})
+    options.add(command, flags_of(rx.psnr))
 
     command = _command(
         group, "demo", "Degrades a drawn scene, restores it and draws a report.", demo
@@ -203,7 +215,7 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", nargs="+", metavar="INPUT", help="image files, or folders of them"
     )
-    options.add(parser, {"threads": None, "max_pixels": MAX_PIXELS})
+    options.add(parser, _FOR_READING)
     parser.add_argument(
         "--extension",
         action="append",

@@ -31,7 +31,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def denoise(arguments: argparse.Namespace) -> int:
-    given = options.given(arguments, [*options.parameters(rx.denoise), "threads"])
+    given = options.given(arguments, [*options.flags_of(rx.denoise), "threads"])
 
     def work(image: Array, where: dict[str, Any], progress: Progress, _: str) -> Array:
         named = where | given

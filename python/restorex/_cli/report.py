@@ -16,7 +16,7 @@ from .._common.nodata import is_nodata
 from .._common.types import Array
 from ..io._atomic import atomic_file
 from . import image_panels
-from .changes import REPLACES_PIXELS
+from .changes import replaces_pixels
 from .profile_plot import draw_profile
 
 _DPI, _TEXT_WIDTH = 110, 50
@@ -83,7 +83,7 @@ def _known(image: Array, nodata: float | None) -> Array:
 def _mended(image: Array, info: rx.RestoreInfo) -> Array:
     """Without its bad pixels, which would drown the spectrum."""
     for step in info.steps:
-        if step.name in REPLACES_PIXELS:
+        if replaces_pixels(step):
             image = rx.Step(step.name, {**step.kwargs, "axes": (0, 1)})(image)
     return image
 

@@ -11,6 +11,7 @@ import numpy as np
 import restorex as rx
 
 from .._common.arrays import require_finite
+from .._common.options import number
 from .._common.types import Array
 from .._deblur.blurs import kernels
 from ..io import _files, _formats, _picture
@@ -64,13 +65,6 @@ def spellings(models: Models) -> str:
 
 def _spelling(name: str, build: Callable[..., Any]) -> str:
     return f"{name}:{','.join(inspect.signature(build).parameters)}"
-
-
-def number(text: str) -> int | float:
-    try:
-        return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
-    except ValueError:
-        raise ValueError(f"{text!r} is not a number") from None
 
 
 def _build(models: Models, text: str) -> Any:

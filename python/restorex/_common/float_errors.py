@@ -30,4 +30,6 @@ def usual_float_errors(function: Callable[P, R]) -> Callable[P, R]:
         with np.errstate(**usual):
             return function(*args, **kwargs)
 
-    return shielded
+    # A second shield would hide the first, which Dask's tasks name when they are pickled.
+    own, given = (getattr(each, "__code__", None) for each in (shielded, function))
+    return function if given is own else shielded

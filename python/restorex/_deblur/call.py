@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import dtypes
 from .._common.arrays import check_pixel_shape, layout_for, real_array
+from .._common.declarations import public_class
 from .._common.keywords import FloatKeywords
 from .._common.plane_call import PlaneCall
 from .._common.types import Array, Axes, Progress
@@ -34,6 +35,7 @@ class IterativeKeywords(DeblurKeywords, total=False):
     progress: Progress | None
 
 
+@public_class
 @dataclass(frozen=True)
 class DeconvolutionInfo:
     """What a deconvolution used. Fields that do not apply to it are None.

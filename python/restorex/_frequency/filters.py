@@ -8,18 +8,19 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import checks
 from .._common.arrays import frequency_array
-from .._common.lazy.planes import Result, over_planes
+from .._common.options import Option, Source, yes_or_no
 from .._common.plane_call import PlaneCall
 from .._common.types import Array, Axes
 from .._fourier.convolution import SampledBlur, convolve
 from .._fourier.grid import Grid
 from .._fourier.padding import Padding
 from .._fourier.profiles import Kind, Profile
+from .declaration import frequency_method
 from .masks import MaskCall
 from .notches import as_centres
 
 
-@over_planes(Result.FLOAT)
+@frequency_method(is_filter=False)
 def spectrum(
     image: ArrayLike,
     *,
@@ -62,7 +63,14 @@ def spectrum(
     return call.run(method, None)[0]
 
 
-@over_planes(Result.FLOAT)
+@frequency_method(
+    H=Option(
+        Source.PLANE,
+        "a file with the gain at each frequency, used as it is",
+        on_trial=lambda _: [[1]],
+    ),
+    centered=Option(yes_or_no, "yes if zero frequency is in the middle of H, else no"),
+)
 def frequency_filter(
     image: ArrayLike,
     H: ArrayLike,
@@ -117,7 +125,7 @@ def frequency_filter(
     return convolve(call.call, model, boundary)
 
 
-@over_planes(Result.FLOAT)
+@frequency_method()
 def lowpass_filter(
     image: ArrayLike,
     radius: float,
@@ -174,7 +182,7 @@ def lowpass_filter(
     return call.radial(lambda squared: profile.low_pass(squared, radius))
 
 
-@over_planes(Result.FLOAT)
+@frequency_method(has_zero_mean=True)
 def highpass_filter(
     image: ArrayLike,
     radius: float,
@@ -221,7 +229,7 @@ def highpass_filter(
     return call.radial(lambda squared: 1 - profile.low_pass(squared, radius))
 
 
-@over_planes(Result.FLOAT)
+@frequency_method()
 def band_reject_filter(
     image: ArrayLike,
     radius: float,
@@ -274,7 +282,7 @@ def band_reject_filter(
     return call.radial(lambda squared: 1 - passed(squared))
 
 
-@over_planes(Result.FLOAT)
+@frequency_method(has_zero_mean=True)
 def band_pass_filter(
     image: ArrayLike,
     radius: float,
@@ -321,7 +329,7 @@ def band_pass_filter(
     return call.radial(_band(radius, width, Profile(kind, order)))
 
 
-@over_planes(Result.FLOAT)
+@frequency_method()
 def notch_reject_filter(
     image: ArrayLike,
     centers: Any,
@@ -376,7 +384,7 @@ def notch_reject_filter(
     return call.run(call.notches(as_centres(centers), radius, Profile(kind, order), passes=False))
 
 
-@over_planes(Result.FLOAT)
+@frequency_method(has_zero_mean=True)
 def notch_pass_filter(
     image: ArrayLike,
     centers: Any,

@@ -8,17 +8,18 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _core
 from .._common import checks
 from .._common.dtypes import FLOAT64
-from .._common.lazy.planes import Result, over_planes
+from .._common.options import FLAT_SIZE
 from .._common.plane_call import PlaneCall, largest_magnitude
 from .._common.types import Array, Axes, Size
 from .._common.window_shape import window_size
 from .._fourier.padding import Padding
 from .._fourier.profiles import Kind, Profile
+from .declaration import frequency_method
 from .masks import MaskCall
 from .notches import as_centres
 
 
-@over_planes(Result.FLOAT)
+@frequency_method(size=FLAT_SIZE)
 def optimum_notch_filter(
     image: ArrayLike,
     centers: Any,

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from .._common import checks, dtypes
 from .._common.arrays import Layout, real_array, require_finite
 from .._common.checks import set_fields
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public, public_class
 from .._common.types import Array, Axes
 from .laws import AdditiveNoise, Law, Rng, generator
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class ImpulseNoise:
     """Sets each pixel to ``low`` with probability ``pepper`` and to ``high`` with ``salt``.
@@ -41,6 +42,7 @@ class ImpulseNoise:
                 checks.number(name, getattr(self, name))
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class PoissonNoise:
     """Photon noise: ``Poisson(scale x) / scale``, where ``scale`` is the photons per grey level."""
@@ -54,7 +56,7 @@ class PoissonNoise:
 Noise: TypeAlias = AdditiveNoise | ImpulseNoise | PoissonNoise
 
 
-@usual_float_errors
+@public()
 def add_noise(
     image: ArrayLike,
     noise: Noise,

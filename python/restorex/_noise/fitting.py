@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common.arrays import real_array, require_finite
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public, public_class
 from .._common.nodata import is_nodata
 from .._common.optimise import minimise
 from .._common.types import Array
@@ -27,6 +27,7 @@ _STRAY = 1e-6
 Cdf = Callable[[Array], Array]
 
 
+@public_class
 @dataclass(frozen=True)
 class NoiseFit:
     """The samples are ``offset`` plus noise that follows ``model``.
@@ -41,7 +42,7 @@ class NoiseFit:
     score: float
 
 
-@usual_float_errors
+@public()
 def fit_noise(samples: ArrayLike, *, nodata: float | None = None) -> list[NoiseFit]:
     """Fits each model to the pixels of a flat strip, and lists the fits best first.
 

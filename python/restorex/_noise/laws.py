@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._common import checks
 from .._common.arrays import real_array
 from .._common.checks import set_fields
+from .._common.declarations import public_class
 from .._common.float_errors import usual_float_errors
 from .._common.types import Array, Size
 
@@ -61,6 +62,7 @@ class Law(AdditiveNoise):
     def _density(self, z: Array) -> Array: ...
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class GaussianNoise(Law):
     """Normal noise with standard deviation ``sigma``, in the image's units."""
@@ -89,6 +91,7 @@ class GaussianNoise(Law):
         return rng.normal(self.mean, self.sigma, shape)
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class RayleighNoise(Law):
     """Density ``(2 / b) (z - a) exp(-(z - a)² / b)`` from ``a`` upwards."""
@@ -115,6 +118,7 @@ class RayleighNoise(Law):
         return self.a + rng.rayleigh(math.sqrt(self.b / 2), shape)
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class ErlangNoise(Law):
     """Gamma noise of rate ``a`` and integer shape ``b``: ``a^b z^(b-1) exp(-a z) / (b - 1)!``."""
@@ -144,6 +148,7 @@ class ErlangNoise(Law):
         return rng.gamma(self.b, 1 / self.a, shape)
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class ExponentialNoise(Law):
     """Density ``a exp(-a z)`` from 0 upwards."""
@@ -168,6 +173,7 @@ class ExponentialNoise(Law):
         return rng.exponential(1 / self.a, shape)
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class UniformNoise(Law):
     """Equally likely anywhere from ``a`` to ``b``."""

@@ -8,11 +8,13 @@ import numpy as np
 
 from .._common import checks
 from .._common.checks import set_fields
+from .._common.declarations import public_class
 from .._common.types import Array
 from .._frequency.notches import as_centres
 from .laws import AdditiveNoise
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class WhiteNoise(AdditiveNoise):
     """Random phases, and an unnormalised DFT of exactly ``amplitude`` at every frequency.
@@ -34,6 +36,7 @@ class WhiteNoise(AdditiveNoise):
         return np.fft.irfftn(self.amplitude * phases, shape[-2:], axes)
 
 
+@public_class
 @dataclass(frozen=True, kw_only=True)
 class PeriodicNoise(AdditiveNoise):
     """The sum of ``amplitude cos(2π (u row / M + v col / N) + phase)`` over ``(u, v)`` pairs.

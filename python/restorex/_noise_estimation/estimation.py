@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common.arrays import Layout, real_or_lazy, require_pixels
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public
 from .._common.nodata import checked_nodata
+from .._common.options import NODATA
 from .._common.types import Array, Axes
 from .profile import NoiseProfile
 from .sampling import Sample, sample
@@ -19,7 +20,7 @@ from .white import pooled, white_sigmas
 _LINE_TOLERANCE = 0.3
 
 
-@usual_float_errors
+@public(nodata=NODATA)
 def estimate_noise(
     image: ArrayLike,
     *,

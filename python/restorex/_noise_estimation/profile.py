@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from .._common import checks
 from .._common.arrays import real_array
+from .._common.declarations import public_class
 from .._common.types import Array
 
 _Table = tuple[tuple[float, ...], ...]
 
 
+@public_class
 @dataclass(frozen=True)
 class NoiseProfile:
     """How the noise depends on brightness, frequency and channel, as `estimate_noise` found it.

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common.arrays import Layout, real_or_lazy, require_pixels
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public
 from .._common.keywords import AxesKeywords
 from .._common.nodata import checked_nodata
 from .._common.types import Array, Axes
@@ -42,7 +42,7 @@ def estimate_noise_sigma(
 def estimate_noise_sigma(
     image: ArrayLike, *, per_plane: bool, **others: Unpack[_SigmaKeywords]
 ) -> float | Array: ...
-@usual_float_errors
+@public()
 def estimate_noise_sigma(
     image: ArrayLike,
     *,

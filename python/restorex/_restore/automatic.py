@@ -9,17 +9,20 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import checks, dtypes
 from .._common.arrays import Layout, real_or_lazy, require_pixels
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public
 from .._common.keywords import ProgressKeywords
 from .._common.lazy import is_lazy, map_parts
 from .._common.lazy.planes import refuse_immediate
 from .._common.nodata import checked_nodata
+from .._common.options import NODATA, STRENGTH, Option, Source
 from .._common.plane_call import threads_to_use
 from .._common.progress import part_of
 from .._common.types import Array, Axes, Progress
 from .._deblur.blurs.conversion import as_blur
 from .._deblur.blurs.models import Psf
 from .._deblur.channels import is_one_for_each
+from .._deblur.declaration import PSF
+from .._repair.declaration import repair
 from .._repair.registry import FAULTS
 from . import loop
 from .deblurring import plan_deblurring
@@ -27,11 +30,14 @@ from .diagnosis import Diagnosis, RestoreInfo
 from .lazy import restore_lazily
 from .loop import Settings
 from .sampling import examined, some_frames
-from .steps import FUNCTIONS
 from .summary import summarise
 
 # Of the progress: where the searches end, and that for a blur.
 _EXAMINED, _BLUR_FOUND = 0.2, 0.5
+
+
+def _faults(text: str) -> list[str]:
+    return [checks.choice("it", word, FAULTS) for word in text.split(",")]
 
 
 class _RestoreKeywords(ProgressKeywords, total=False):
@@ -42,7 +48,7 @@ class _RestoreKeywords(ProgressKeywords, total=False):
     dtype: DTypeLike | None
 
 
-@usual_float_errors
+@public(nodata=NODATA)
 def diagnose(
     image: ArrayLike,
     *,
@@ -113,7 +119,17 @@ def restore(
     return_info: bool,
     **others: Unpack[_RestoreKeywords],
 ) -> Array | tuple[Array, RestoreInfo]: ...
-@usual_float_errors
+@repair(
+    is_filter=False,
+    psf=PSF._replace(
+        read=Source.PSF_OR_AUTO, help=f"{PSF.help}; or auto, to find it in a shaken photograph"
+    ),
+    skip=Option(
+        _faults, f"faults to leave, with commas between: {', '.join(FAULTS)}", repeats=True
+    ),
+    assume=Option(_faults, "faults to remove without proof, in the words of --skip", repeats=True),
+    strength=STRENGTH,
+)
 def restore(
     image: ArrayLike,
     psf: Psf | Literal["auto"] | None = None,
@@ -211,9 +227,6 @@ def restore(
         layout.images(result)[...] = mended
     report(1.0)
     return result if diagnosis is None else (result, RestoreInfo(diagnosis, steps))
-
-
-FUNCTIONS["restore"] = restore
 
 
 def _settings(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .._common.declarations import public_class
 from .._noise_estimation.profile import NoiseProfile
 from .._repair.stripes.model import Stripes
 from .._repair.tones.model import Peak
@@ -11,6 +12,7 @@ from .steps import Step
 _MOST_LISTED = 8
 
 
+@public_class
 @dataclass(frozen=True)
 class Diagnosis:
     """What `diagnose` found. It prints as a few readable lines.
@@ -74,6 +76,7 @@ class Diagnosis:
         return "\n".join(lines + [f"{'left:':17}{remark}" for remark in self.left])
 
 
+@public_class
 @dataclass(frozen=True)
 class RestoreInfo:
     """What `restore` found, and the calls that give the same image when made in turn."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from .._common.declarations import public_class
 from .._repair.registry import FAULTS
 from .steps import Step
 
@@ -14,6 +15,7 @@ _OTHERS = {
 }
 
 
+@public_class
 @dataclass(frozen=True)
 class Finding:
     """One fault that `diagnose` or `restore` saw.

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._common.arrays import Layout
+from .._common.declarations import public_function
 from .._common.float_errors import usual_float_errors
 from .._common.lazy.arguments import snapshot
 from .._common.lazy.planes import require_whole_planes
@@ -15,7 +16,7 @@ from . import loop
 from .deblurring import plan_deblurring
 from .loop import Settings
 from .sampling import some_frames
-from .steps import FUNCTIONS, Step
+from .steps import Step
 
 
 def restore_lazily(
@@ -52,5 +53,5 @@ def _decide(
 
 def _follow(settings: Settings, chunk: Array, boxed: Array) -> Array:
     for step in boxed.flat[0]:
-        chunk = FUNCTIONS[step.name](chunk, **step.kwargs, threads=settings.threads)
+        chunk = public_function(step.name)(chunk, **step.kwargs, threads=settings.threads)
     return chunk.astype(settings.dtype, copy=False)

@@ -8,16 +8,19 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import checks
 from .._common.arrays import given_levels, real_array
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public_class
 from .._common.keywords import AverageKeywords
+from .._common.options import Option, amount, numbers, one_of, or_auto, whole
 from .._common.types import Array, Axes, Bounds, Mode, Modes, NanPolicy, Region, Size, WindowAxes
 from .._common.window_call import WindowCall
 from .._common.window_shape import window_size
 from .._common.wording import argument
 from .._noise_estimation.white import array_sigma
+from .declaration import planar_window_filter, window_filter
 from .flat_region import DEFAULT_SIDE, flattest_bounds
 
 
+@public_class
 @dataclass(frozen=True)
 class AdaptiveLocalInfo:
     """What `adaptive_local_filter` used: a number, or for a batch an array with one per plane."""
@@ -25,6 +28,7 @@ class AdaptiveLocalInfo:
     noise_variance: float | Array
 
 
+@public_class
 @dataclass(frozen=True)
 class AdaptiveDispersionInfo:
     """What `adaptive_dispersion_filter` used; for a batch, one of each per plane.
@@ -57,7 +61,10 @@ class _DispersionKeywords(AverageKeywords, total=False):
     flat_region: Region | None
 
 
-@usual_float_errors
+@planar_window_filter(
+    max_size=Option(whole(1), "the largest window's side, odd"),
+    min_size=Option(whole(1), "the first window's side, odd"),
+)
 def adaptive_median_filter(
     image: ArrayLike,
     max_size: int = 7,
@@ -135,7 +142,7 @@ def adaptive_local_filter(
 def adaptive_local_filter(
     image: ArrayLike, size: Size = ..., *, return_info: bool, **others: Unpack[_LocalKeywords]
 ) -> Array | tuple[Array, AdaptiveLocalInfo]: ...
-@usual_float_errors
+@window_filter(noise_variance=Option(amount, "in grey levels squared"))
 def adaptive_local_filter(
     image: ArrayLike,
     size: Size = 7,
@@ -221,7 +228,18 @@ def adaptive_dispersion_filter(
 def adaptive_dispersion_filter(
     image: ArrayLike, size: Size = ..., *, return_info: bool, **others: Unpack[_DispersionKeywords]
 ) -> Array | tuple[Array, AdaptiveDispersionInfo]: ...
-@usual_float_errors
+@planar_window_filter(
+    gamma=Option(or_auto(amount), "how strongly to smooth"),
+    statistic=Option(
+        one_of("average", "robust"), "mean and deviation, or median and interquartile range"
+    ),
+    noise_dispersion=Option(amount, "in grey levels; measured if not given"),
+    flat_region=Option(
+        numbers(whole(0), 4),
+        "ROW_START,ROW_STOP,COL_START,COL_STOP, where noise is measured",
+        on_trial=lambda _: None,
+    ),
+)
 def adaptive_dispersion_filter(
     image: ArrayLike,
     size: Size = 5,

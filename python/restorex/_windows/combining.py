@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _core
 from .._common import checks, dtypes
 from .._common.arrays import real_or_lazy
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public
 from .._common.lazy import is_lazy
 from .._common.lazy.planes import refuse_immediate
 from .._common.nodata import checked_nodata, is_nodata, put_nodata_back
+from .._common.options import DTYPE, Option, number, one_of, positive
 from .._common.outputs import apart_from, checked_result_type
 from .._common.plane_call import usual_float
 from .._common.types import Array, Progress
@@ -23,7 +24,17 @@ METHODS = ("median", "mean", "clipped_mean")
 _PART_VALUES = 1 << 23
 
 
-@usual_float_errors
+@public(
+    method=Option(
+        one_of(*METHODS), "clipped_mean drops cosmic rays as the median does, with less noise"
+    ),
+    sigma=Option(positive, "where clipped_mean clips, in sigmas of each pixel's values"),
+    nodata=Option(
+        number,
+        "a value that takes no part, besides the gaps that the files declare; write --nodata=-9999",
+    ),
+    dtype=DTYPE._replace(help="default: a float, if the output's format holds one"),
+)
 def combine(
     stack: ArrayLike,
     axis: int = 0,

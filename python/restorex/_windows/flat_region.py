@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._common import checks
 from .._common.arrays import Layout, real_array, real_or_lazy, require_pixels
+from .._common.declarations import public
 from .._common.float_errors import usual_float_errors
 from .._common.lazy import map_parts
 from .._common.nodata import checked_nodata, is_nodata
@@ -21,7 +22,7 @@ _MOST_BANDS = 128
 _Rating = tuple[int, float, int, int]
 
 
-@usual_float_errors
+@public()
 def find_flat_region(
     image: ArrayLike,
     size: Size = DEFAULT_SIDE,

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._common import checks
-from .._common.float_errors import usual_float_errors
+from .._common.declarations import public
 from .._common.types import Array
 from .._common.window_shape import check_limit
 
 
-@usual_float_errors
+@public()
 def disk(radius: int, dtype: DTypeLike = np.uint8) -> Array:
     """A 2-D footprint: the pixels no further than ``radius`` from the centre.
 
@@ -40,7 +40,7 @@ def disk(radius: int, dtype: DTypeLike = np.uint8) -> Array:
     return _within(radius, 2).astype(dtype)
 
 
-@usual_float_errors
+@public()
 def ball(radius: int, dtype: DTypeLike = np.uint8) -> Array:
     """A 3-D footprint: the pixels no further than ``radius`` from the centre.
 

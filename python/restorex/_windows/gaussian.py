@@ -7,12 +7,20 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
 from .._common import checks
-from .._common.float_errors import usual_float_errors
+from .._common.options import Option, amount, numbers
 from .._common.types import Array, Modes, NanPolicy, Size, WindowAxes
 from .._common.window_call import WindowCall
+from .declaration import window_filter
 
 
-@usual_float_errors
+@window_filter(
+    sigma=Option(
+        numbers(amount, 1, 2, 3),
+        "in pixels; or ROWS,COLS; or PAGES,ROWS,COLS across a stack",
+        axes=np.size,
+    ),
+    truncate=Option(amount, "where the window ends, in sigmas"),
+)
 def gaussian_filter(
     image: ArrayLike,
     sigma: float | Sequence[float],

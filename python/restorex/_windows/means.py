@@ -3,12 +3,13 @@
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import checks
-from .._common.float_errors import usual_float_errors
+from .._common.options import Option, real
 from .._common.types import Array, Modes, NanPolicy, Size, WindowAxes
 from .._common.window_call import WindowCall
+from .declaration import window_filter
 
 
-@usual_float_errors
+@window_filter()
 def arithmetic_mean_filter(
     image: ArrayLike,
     size: Size = 3,
@@ -63,7 +64,7 @@ def arithmetic_mean_filter(
     return call.average("arithmetic_mean_filter", dtype)
 
 
-@usual_float_errors
+@window_filter()
 def geometric_mean_filter(
     image: ArrayLike,
     size: Size = 3,
@@ -114,7 +115,7 @@ def geometric_mean_filter(
     return call.average("geometric_mean_filter", dtype)
 
 
-@usual_float_errors
+@window_filter()
 def harmonic_mean_filter(
     image: ArrayLike,
     size: Size = 3,
@@ -165,7 +166,7 @@ def harmonic_mean_filter(
     return call.average("harmonic_mean_filter", dtype)
 
 
-@usual_float_errors
+@window_filter(q=Option(real, "the order: above 0 removes pepper, below 0 salt"))
 def contraharmonic_mean_filter(
     image: ArrayLike,
     size: Size = 3,

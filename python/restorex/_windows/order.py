@@ -3,12 +3,13 @@
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._common import checks
-from .._common.float_errors import usual_float_errors
+from .._common.options import Option, real, whole
 from .._common.types import Array, Modes, NanPolicy, Size, WindowAxes
 from .._common.window_call import WindowCall
+from .declaration import window_filter
 
 
-@usual_float_errors
+@window_filter()
 def median_filter(
     image: ArrayLike,
     size: Size = 3,
@@ -76,7 +77,7 @@ def median_filter(
     return call.pick("median_filter")
 
 
-@usual_float_errors
+@window_filter()
 def minimum_filter(
     image: ArrayLike,
     size: Size = 3,
@@ -124,7 +125,7 @@ def minimum_filter(
     return call.pick("minimum_filter")
 
 
-@usual_float_errors
+@window_filter()
 def maximum_filter(
     image: ArrayLike,
     size: Size = 3,
@@ -172,7 +173,7 @@ def maximum_filter(
     return call.pick("maximum_filter")
 
 
-@usual_float_errors
+@window_filter(rank=Option(whole(), "the place in the sorted window; negative counts from the top"))
 def rank_filter(
     image: ArrayLike,
     rank: int,
@@ -222,7 +223,7 @@ def rank_filter(
     return call.pick("rank_filter", checks.integer("rank", rank, -n, n - 1))
 
 
-@usual_float_errors
+@window_filter(percentile=Option(real, "from 0 to 100"))
 def percentile_filter(
     image: ArrayLike,
     percentile: float,
@@ -274,7 +275,7 @@ def percentile_filter(
     return call.pick("percentile_filter", percentile + 100 if percentile < 0 else percentile)
 
 
-@usual_float_errors
+@window_filter()
 def midpoint_filter(
     image: ArrayLike,
     size: Size = 3,
@@ -324,7 +325,7 @@ def midpoint_filter(
     return call.average("midpoint_filter", dtype)
 
 
-@usual_float_errors
+@window_filter(d=Option(whole(0), "how many of the window's values to drop, half from each end"))
 def alpha_trimmed_mean_filter(
     image: ArrayLike,
     size: Size = 3,

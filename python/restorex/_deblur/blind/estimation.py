@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._common import checks
 from ..._common.arrays import Layout, real_or_lazy, require_pixels
-from ..._common.float_errors import usual_float_errors
+from ..._common.declarations import public, public_class
 from ..._common.keywords import ProgressKeywords
 from ..._common.nodata import is_nodata
 from ..._common.plane_call import threads_to_use
@@ -32,6 +32,7 @@ _SIZES = ((14, 31, 101), (5, 31, 151))
 _LEAST_SPREAD = 1.5
 
 
+@public_class
 @dataclass(frozen=True)
 class PsfInfo:
     """What `estimate_psf` concluded.
@@ -79,7 +80,7 @@ def estimate_psf(
 def estimate_psf(
     image: ArrayLike, size: KernelSize = ..., *, return_info: bool, **others: Unpack[_BlindKeywords]
 ) -> Array | tuple[Array, PsfInfo]: ...
-@usual_float_errors
+@public()
 def estimate_psf(
     image: ArrayLike,
     size: KernelSize = "auto",

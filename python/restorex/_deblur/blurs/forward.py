@@ -8,20 +8,22 @@ from numpy.typing import ArrayLike, DTypeLike
 from ... import _core
 from ..._common import checks
 from ..._common.arrays import layout_for
+from ..._common.declarations import Declaration, Kind, declare, public
 from ..._common.dtypes import FLOAT64
-from ..._common.float_errors import usual_float_errors
 from ..._common.lazy.planes import Result, over_planes
+from ..._common.options import PADDING
 from ..._common.plane_call import PlaneCall
 from ..._common.types import Array, Axes
 from ..._fourier.convolution import SampledBlur, convolve
 from ..._fourier.grid import Grid, signed_frequencies
 from ..._fourier.padding import Padding
 from ..channels import for_each_channel
+from ..declaration import PSF
 from .conversion import FormulaBlur, as_blur
 from .models import Psf
 
 
-@usual_float_errors
+@public()
 def psf_to_otf(psf: Psf, shape: Sequence[int], *, centered: bool = True) -> Array:
     """The complex transfer function H of a kernel or a model, for images of ``shape``.
 
@@ -61,8 +63,11 @@ def psf_to_otf(psf: Psf, shape: Sequence[int], *, centered: bool = True) -> Arra
     return np.ascontiguousarray(np.fft.fftshift(full) if centered else full, complex)
 
 
-@for_each_channel
-@over_planes(Result.FLOAT)
+@declare(
+    Declaration(Kind.FREQUENCY_METHOD, {"psf": PSF, "boundary": PADDING}),
+    over_planes(Result.FLOAT),
+    for_each_channel,
+)
 def blur(
     image: ArrayLike,
     psf: Psf,

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..._common import checks
-from ..._common.float_errors import usual_float_errors
+from ..._common.declarations import public
 from ..._common.types import Array, Shape, Sides, Size
 
 LONGEST_SIDE = 8191
 
 
-@usual_float_errors
+@public()
 def gaussian_psf(size: Size, sigma: float | Sequence[float]) -> Array:
     """``exp(-(x² + y²) / (2 sigma²))`` sampled around the origin, in two or three dimensions.
 
@@ -74,7 +74,7 @@ def _entries(value: Any) -> tuple[Any, ...]:
     return tuple(value) if np.ndim(value) else ()
 
 
-@usual_float_errors
+@public()
 def disk_psf(radius: float) -> Array:
     """Defocus: each pixel is weighted by how much of it the disk covers.
 
@@ -125,7 +125,7 @@ def disk_shape(radius: float) -> Shape:
     return side, side
 
 
-@usual_float_errors
+@public()
 def motion_psf(length: float, angle: float) -> Array:
     """Straight motion over ``length`` pixels, centred on the origin.
 

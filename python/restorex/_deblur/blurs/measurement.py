@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ... import _core
 from ..._common import checks
 from ..._common.arrays import real_array, require_finite, require_pixels
+from ..._common.declarations import public
 from ..._common.dtypes import FLOAT64
-from ..._common.float_errors import usual_float_errors
 from ..._common.types import Array, Shape, Size
 from ..._fourier.grid import Grid, multiplying
 from ..._fourier.plans import fast_length
@@ -21,7 +21,7 @@ _MOST_STEPS = 2000
 _ROUNDS = 3
 
 
-@usual_float_errors
+@public()
 def estimate_psf_from_impulse(
     response: ArrayLike,
     *,
@@ -89,7 +89,7 @@ def _above_the_edge(picture: Array) -> Array:
     return lit_part(picture - level, 1.4826 * float(np.median(np.abs(edge - level))))
 
 
-@usual_float_errors
+@public()
 def estimate_psf_from_pair(blurred: ArrayLike, sharp: ArrayLike, size: Size) -> Array:
     """The kernel of ``size`` that best turns the patch ``sharp`` into its aligned ``blurred``.
 

@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike
 from ..._common import checks
 from ..._common.arrays import frequency_array
 from ..._common.checks import set_fields
+from ..._common.declarations import public_class
 from ..._common.float_errors import usual_float_errors
 from ..._common.types import Array
 
 
+@public_class
 @dataclass(frozen=True)
 class Turbulence:
     """Atmospheric turbulence: ``H = exp(-k (u² + v²)^(5/6))``.
@@ -26,6 +28,7 @@ class Turbulence:
         set_fields(self, k=checks.number("k", self.k, 0))
 
 
+@public_class
 @dataclass(frozen=True)
 class LinearMotion:
     """Uniform motion: ``H = T sinc(s) exp(-jπs)`` with ``s = u a + v b``.
@@ -47,6 +50,7 @@ class LinearMotion:
         )
 
 
+@public_class
 @dataclass(frozen=True, eq=False)
 class TransferFunction:
     """Your own ``H``, real or complex, of the image's shape.

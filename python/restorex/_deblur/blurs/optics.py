@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._common import checks
-from ..._common.float_errors import usual_float_errors
+from ..._common.declarations import public
 from ..._common.types import Array
 
 # Of the quadrature across the pupil. A kernel that needs more spans thousands of wavelengths.
@@ -14,7 +14,7 @@ _MOST_NODES = 4000
 _RADII_AT_ONCE = 2048
 
 
-@usual_float_errors
+@public()
 def optical_psf(
     shape: Sequence[int],
     spacing: Sequence[float],

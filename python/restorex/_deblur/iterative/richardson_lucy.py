@@ -1,9 +1,9 @@
 """Richardson-Lucy deconvolution."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
 from itertools import repeat
-from typing import Literal, ParamSpec, TypeVar, Unpack, overload
+from typing import Literal, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -12,20 +12,16 @@ from ..._common import checks
 from ..._common.arrays import real_array, require_finite, shape_of
 from ..._common.dtypes import FLOAT64
 from ..._common.lazy.arguments import NumberOrValuePerPixel, ValuePerPixel
-from ..._common.lazy.planes import Result, over_planes
+from ..._common.options import BAD_PIXELS, Option, Source, one_of, or_auto, whole
 from ..._common.progress import part_of
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..._common.wording import setting
 from ..blurs.models import Psf
 from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo, is_auto
-from ..channels import for_each_channel
-from ..chunks import in_chunks
+from ..declaration import deconvolution
 from ..operator import BlurOperator
 from .lucy_solver import LucySolver
-
-P = ParamSpec("P")
-R = TypeVar("R")
 
 # Pixels may lie this share of the peak below 0 from the rounding of an earlier transform.
 _ROUNDING = 1e-6
@@ -55,10 +51,6 @@ def _zeroed_if_dark(part: Array, mask: Array | None) -> Array:
     return part
 
 
-def _in_chunks_of_counts(function: Callable[P, R]) -> Callable[P, R]:
-    return in_chunks(function, _zeroed_if_dark)
-
-
 @overload
 def richardson_lucy(
     image: ArrayLike,
@@ -86,9 +78,25 @@ def richardson_lucy(
     return_info: bool,
     **others: Unpack[_LucyKeywords],
 ) -> Array | WithInfo: ...
-@for_each_channel
-@_in_chunks_of_counts
-@over_planes(Result.FLOAT, background=NumberOrValuePerPixel(), mask=ValuePerPixel())
+@deconvolution(
+    "richardson-lucy",
+    takes_volumes=True,
+    splits={"background": NumberOrValuePerPixel(), "mask": ValuePerPixel()},
+    prepare=_zeroed_if_dark,
+    iterations=Option(
+        or_auto(whole(1)),
+        "more are sharper and noisier; auto stops at the noise",
+        on_trial=lambda _: 1,
+    ),
+    background=Option(
+        Source.LEVEL_OR_ARRAY,
+        "the sky or the camera's offset, in grey levels or as a file",
+        on_trial=lambda _: 0,
+    ),
+    mask=BAD_PIXELS,
+    accelerate=Option(bool, "reach the same result in about a third of the iterations"),
+    start=Option(one_of("auto", "flat", "image"), "the first estimate; auto is image for a volume"),
+)
 def richardson_lucy(
     image: ArrayLike,
     psf: Psf,

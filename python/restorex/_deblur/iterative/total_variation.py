@@ -9,15 +9,14 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..._common import checks, dtypes
 from ..._common.arrays import real_array
-from ..._common.lazy.planes import Result, over_planes
 from ..._common.nodata import is_nodata, put_nodata_back
+from ..._common.options import NODATA, STRENGTH, Option, amount, or_auto, real
 from ..._common.types import Array, Axes, Progress
 from ..._fourier.convolution import KernelBlur
 from ..._windows.inpainting import bridged
 from ..blurs.models import Psf
 from ..call import Boundary, Chosen, Deconvolution, IterativeKeywords, WithInfo, is_auto
-from ..channels import for_each_channel
-from ..chunks import in_chunks
+from ..declaration import deconvolution
 from ..statistics import SceneModel
 from .tv_solver import Unknowns, minimise_variation
 
@@ -62,9 +61,14 @@ def tv_deconvolution(
     return_info: bool,
     **others: Unpack[_TvKeywords],
 ) -> Array | WithInfo: ...
-@for_each_channel
-@in_chunks
-@over_planes(Result.FLOAT)
+@deconvolution(
+    "tv",
+    weight=Option(or_auto(amount), "of the total variation, in grey levels"),
+    strength=STRENGTH,
+    nodata=NODATA,
+    saturation=Option(real, "the level from which pixels were clipped"),
+    floor=Option(real, "the least value of the result"),
+)
 def tv_deconvolution(
     image: ArrayLike,
     psf: Psf,

@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..._common import checks
 from ..._common.arrays import real_array, require_finite
-from ..._common.lazy.planes import Result, over_planes
+from ..._common.options import Option, amount, one_of, or_auto, positive, real
 from ..._common.types import Array, Axes
 from ..._common.wording import argument, setting
 from ..._fourier import profiles
 from ..blurs.models import Psf
 from ..call import Boundary, Chosen, DeblurKeywords, Deconvolution, WithInfo, is_auto
-from ..channels import for_each_channel
-from ..chunks import in_chunks
+from ..declaration import deconvolution
 from . import penalties, pipeline
 from .discrepancy import gamma_for_residual
 from .penalties import Terms
@@ -70,9 +69,12 @@ def wiener_filter(
     return_info: bool,
     **others: Unpack[_WienerKeywords],
 ) -> Array | WithInfo: ...
-@for_each_channel
-@in_chunks
-@over_planes(Result.FLOAT)
+@deconvolution(
+    "wiener",
+    is_filter=True,
+    takes_volumes=True,
+    penalty=Option(one_of("constant", "frequency"), "whether k grows with the frequency squared"),
+)
 def wiener_filter(
     image: ArrayLike,
     psf: Psf,
@@ -181,9 +183,13 @@ def inverse_filter(
 def inverse_filter(
     image: ArrayLike, psf: Psf, *, return_info: bool, **others: Unpack[_InverseKeywords]
 ) -> Array | WithInfo: ...
-@for_each_channel
-@in_chunks
-@over_planes(Result.FLOAT)
+@deconvolution(
+    "inverse",
+    is_filter=True,
+    cutoff=Option(positive, "the radius of a low-pass, in cycles per image"),
+    order=Option(positive, "of the Butterworth shape"),
+    threshold=Option(amount, "frequencies with no more gain than this are dropped"),
+)
 def inverse_filter(
     image: ArrayLike,
     psf: Psf,
@@ -284,9 +290,11 @@ def geometric_mean_deconvolution(
     return_info: bool,
     **others: Unpack[_GeometricKeywords],
 ) -> Array | WithInfo: ...
-@for_each_channel
-@in_chunks
-@over_planes(Result.FLOAT)
+@deconvolution(
+    "geometric-mean",
+    alpha=Option(amount, "from 0 (Wiener) to 1 (inverse)"),
+    beta=Option(amount, "a factor on k"),
+)
 def geometric_mean_deconvolution(
     image: ArrayLike,
     psf: Psf,
@@ -380,9 +388,14 @@ def constrained_least_squares_filter(
     return_info: bool,
     **others: Unpack[_LeastSquaresKeywords],
 ) -> Array | WithInfo: ...
-@for_each_channel
-@in_chunks
-@over_planes(Result.FLOAT)
+@deconvolution(
+    "cls",
+    is_filter=True,
+    takes_volumes=True,
+    gamma=Option(or_auto(amount), "how strongly to smooth"),
+    noise_variance=Option(amount, "in grey levels squared", on_trial=lambda _: 0),
+    noise_mean=Option(real, "in grey levels", needs="noise_variance", on_trial=lambda _: 0),
+)
 def constrained_least_squares_filter(
     image: ArrayLike,
     psf: Psf,

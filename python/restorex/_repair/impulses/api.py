@@ -7,16 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..._common.arrays import Layout, check_pixel_shape, real_array
+from ..._common.declarations import public_class
 from ..._common.lazy.arguments import NumberOrValuePerPixel
 from ..._common.lazy.planes import Result, over_planes
+from ..._common.options import BAD_PIXELS
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..._common.wording import setting
 from ..call import RepairCall, RepairKeywords
+from ..declaration import repair
 from .model import Impulses, measure, remove
 from .proof import NOTABLE, prove
 
 
+@public_class
 @dataclass(frozen=True, eq=False)
 class ImpulseNoiseInfo:
     """What `remove_impulse_noise` did.
@@ -46,7 +50,11 @@ def remove_impulse_noise(
 def remove_impulse_noise(
     image: ArrayLike, *, return_info: bool, **others: Unpack[_ImpulseKeywords]
 ) -> Array | tuple[Array, ImpulseNoiseInfo]: ...
-@over_planes(Result.IMAGE_TYPE, mask=NumberOrValuePerPixel())
+@repair(
+    over_planes(Result.IMAGE_TYPE, mask=NumberOrValuePerPixel()),
+    replaces_pixels=True,
+    mask=BAD_PIXELS,
+)
 def remove_impulse_noise(
     image: ArrayLike,
     *,

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike, DTypeLike
 from ... import _core
 from ..._common import checks, dtypes
 from ..._common.arrays import Layout, StackLayout, real_or_lazy, require_pixels, shape_of
-from ..._common.float_errors import usual_float_errors
+from ..._common.declarations import public_class
 from ..._common.keywords import ProgressKeywords
 from ..._common.lazy import is_lazy
 from ..._common.lazy.arguments import SigmaMap
 from ..._common.lazy.planes import refuse_immediate
 from ..._common.lazy.windows import Margin, map_with_margins
 from ..._common.nodata import checked_nodata
+from ..._common.options import STRENGTH, Option, one_of
 from ..._common.outputs import apart_from, checked_result_type
 from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress
@@ -25,6 +26,7 @@ from ..._common.warn import warn
 from ..._common.wording import setting
 from ..._noise_estimation.estimation import measure_noise
 from ..._noise_estimation.profile import NoiseProfile
+from ..declaration import SIGMA, repair
 from .channels import profile_for_map, profile_for_sigma, summary_of_map
 from .light import lost_light
 from .removal import Removal
@@ -35,6 +37,7 @@ Quality: TypeAlias = Literal["fast", "best"]
 _REACH, _GRID = 128, 32
 
 
+@public_class
 @dataclass(frozen=True)
 class DenoiseInfo:
     """The noise that `denoise` removed, as given or as estimated.
@@ -77,7 +80,11 @@ def denoise(
     return_info: bool,
     **others: Unpack[_DenoiseKeywords],
 ) -> Array | tuple[Array, DenoiseInfo]: ...
-@usual_float_errors
+@repair(
+    noise=SIGMA._replace(name="sigma", has_map=True),
+    strength=STRENGTH,
+    quality=Option(one_of("fast", "best"), "best takes about ten times as long"),
+)
 def denoise(
     image: ArrayLike,
     noise: ArrayLike | NoiseProfile | None = None,

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ... import _core
 from ..._common import dtypes
 from ..._common.arrays import given_levels, real_array, require_finite
+from ..._common.declarations import public_class
 from ..._common.keywords import ProgressKeywords
 from ..._common.lazy.arguments import LevelPerImage
 from ..._common.lazy.planes import Result, over_planes
@@ -20,6 +21,7 @@ from ..._noise_estimation.estimation import estimate_white_noise
 from ..._noise_estimation.profile import NoiseProfile
 from ..._noise_estimation.sampling import dct_matrix, sample
 from ..._windows.inpainting import bridged
+from ..declaration import SIGMA, repair
 from .channels import groups_of, profile_for_sigma
 
 # In sigmas.
@@ -29,6 +31,7 @@ _REACH = 14
 _BAND_PIXELS = 1 << 21
 
 
+@public_class
 @dataclass(frozen=True)
 class GaussianNoiseInfo:
     """The noise level that `remove_gaussian_noise` used; an array for a stack of images."""
@@ -64,7 +67,7 @@ def remove_gaussian_noise(
     return_info: bool,
     **others: Unpack[_GaussianKeywords],
 ) -> Array | tuple[Array, GaussianNoiseInfo]: ...
-@over_planes(Result.IMAGE_TYPE, sigma=LevelPerImage())
+@repair(over_planes(Result.IMAGE_TYPE, sigma=LevelPerImage()), sigma=SIGMA)
 def remove_gaussian_noise(
     image: ArrayLike,
     sigma: ArrayLike | None = None,

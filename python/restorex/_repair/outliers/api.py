@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..._common import checks, dtypes
 from ..._common.arrays import real_or_lazy
-from ..._common.float_errors import usual_float_errors
+from ..._common.declarations import public_class
 from ..._common.lazy import is_lazy
 from ..._common.lazy.arguments import SigmaMap
 from ..._common.lazy.planes import Result, over_planes, refuse_immediate
 from ..._common.nodata import checked_nodata
+from ..._common.options import FLAT_SIZE, Option, amount, one_of, or_auto, positive
 from ..._common.sigma_maps import check_sigmas, sigma_map
 from ..._common.types import Array, Axes, Progress, Shape, Size
 from ..._common.warn import warn
@@ -22,6 +23,7 @@ from ..._common.wording import argument, either
 from ..._windows.thresholded_median import SIDES, thresholded_median
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
+from ..declaration import SIGMA, repair
 from .model import SIGNIFICANCE, Outliers, Search, Which, measure_channels, remove
 from .proof import LEAST_POINTS, TOO_SHARP, are_likely
 
@@ -31,6 +33,7 @@ Threshold: TypeAlias = float | Literal["auto"]
 _MUCH = 0.01
 
 
+@public_class
 @dataclass(frozen=True, eq=False)
 class OutlierInfo:
     """What `remove_outliers` did.
@@ -75,7 +78,22 @@ def remove_outliers(
     return_info: bool,
     **others: Unpack[_OutlierKeywords],
 ) -> Array | tuple[Array, OutlierInfo]: ...
-@usual_float_errors
+@repair(
+    replaces_pixels=True,
+    size=FLAT_SIZE,
+    threshold=Option(
+        or_auto(amount),
+        "a pixel further than this from its window's median is replaced; auto takes what is "
+        "sharper than the image's real detail",
+    ),
+    fwhm=Option(
+        or_auto(positive),
+        "the width in pixels of the sharpest real detail; a smaller one spares more",
+    ),
+    significance=Option(positive, "the least height of an outlier, in sigmas of the noise"),
+    sigma=SIGMA._replace(has_map=True),
+    which=Option(one_of(*SIDES), "on which side outliers may lie"),
+)
 def remove_outliers(
     image: ArrayLike,
     size: Size = 3,

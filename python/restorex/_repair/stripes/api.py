@@ -8,18 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..._common import checks
-from ..._common.float_errors import usual_float_errors
+from ..._common.declarations import public_class
 from ..._common.lazy.planes import Result, over_planes
 from ..._common.nodata import checked_nodata
+from ..._common.options import Option, one_of
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..._common.wording import setting
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
+from ..declaration import repair
 from .model import DIRECTIONS, MUCH, Direction, Pattern, Stripes, measure, remove
 from .proof import is_likely, is_visible, prove, rms
 
 
+@public_class
 @dataclass(frozen=True, eq=False)
 class StripeInfo:
     """What `remove_stripes` did.
@@ -50,7 +53,7 @@ def remove_stripes(
 def remove_stripes(
     image: ArrayLike, *, return_info: bool, **others: Unpack[_StripeKeywords]
 ) -> Array | tuple[Array, StripeInfo]: ...
-@usual_float_errors
+@repair(direction=Option(one_of("auto", *DIRECTIONS), "which lines differ"))
 def remove_stripes(
     image: ArrayLike,
     *,

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ..._common import dtypes
+from ..._common.declarations import public_class
 from ..._common.types import Array
 from ..._noise_estimation.white import plane_sigma
 from ..context import Context, bands, middle_window
@@ -27,6 +28,7 @@ _STREAKS_SEEN = 0.08
 MUCH, _OVER_NOISE = 0.1, 5
 
 
+@public_class
 @dataclass(frozen=True)
 class Stripes:
     """Whole ``"rows"`` or ``"columns"`` that are too bright or too dark.

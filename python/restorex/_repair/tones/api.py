@@ -6,13 +6,15 @@ from typing import Literal, Unpack, overload
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..._common.arrays import real_array, require_finite
-from ..._common.float_errors import usual_float_errors
+from ..._common.declarations import public, public_class
 from ..._common.lazy.planes import Result, over_planes
+from ..._common.options import Option, yes_or_no
 from ..._common.plane_call import usual_float
 from ..._common.types import Array, Axes, Progress
 from ..._common.warn import warn
 from ..call import RepairCall, RepairKeywords
 from ..context import Context
+from ..declaration import repair
 from .model import Interference, Peak, measure, merged, remove
 from .proof import share
 
@@ -21,6 +23,7 @@ from .proof import share
 _MUCH, _STEADY = 0.85, 0.005
 
 
+@public_class
 @dataclass(frozen=True)
 class PeriodicNoiseInfo:
     """What `remove_periodic_noise` removed, as `find_periodic_noise` lists it."""
@@ -32,7 +35,7 @@ class _PeriodicKeywords(RepairKeywords, total=False):
     scan_lines: bool
 
 
-@usual_float_errors
+@public()
 def find_periodic_noise(
     image: ArrayLike,
     *,
@@ -89,7 +92,10 @@ def remove_periodic_noise(
 def remove_periodic_noise(
     image: ArrayLike, *, return_info: bool, **others: Unpack[_PeriodicKeywords]
 ) -> Array | tuple[Array, PeriodicNoiseInfo]: ...
-@over_planes(Result.FLOAT)
+@repair(
+    over_planes(Result.FLOAT),
+    scan_lines=Option(yes_or_no, "yes to level irregular rows or columns too, else no"),
+)
 def remove_periodic_noise(
     image: ArrayLike,
     *,

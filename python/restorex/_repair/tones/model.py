@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..._common import dtypes
+from ..._common.declarations import public_class
 from ..._common.plane_call import usual_float
 from ..._common.types import Array
 from ..._fourier.grid import Grid
@@ -26,6 +27,7 @@ from .sinusoids import Tones, local_amplitudes
 _PADDED, _NOTCH_PASSES = 1.25, 3
 
 
+@public_class
 @dataclass(frozen=True)
 class Peak:
     """Interference at ``(u, v)`` cycles per image, and at its mirror image ``(-u, -v)``.
