@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 import restorex as rx
+from support import window_arguments
 
 _PSF = np.array([[0.6, 0.1], [0.2, 0.1]])
 _NOT_NUMERICAL = {
@@ -34,20 +35,16 @@ def call_on(function, image):
         "noise": rx.GaussianNoise(sigma=1e-42),
         "shape": image.shape,
         "angle": 30,
-        "d": 2,
         "k": np.full(image.shape, 0.1),
         "length": 5,
         "numerical_aperture": 0.5,
         "spacing": (0.2, 0.2),
         "wavelength": 0.5,
-        "percentile": 30,
-        "q": 1.5,
         "radius": 3,
-        "rank": 2,
         "sigma": 0.02,
         "size": 5,
         "width": 2,
-    }
+    } | window_arguments(function)
     also = {"data_range": 1, "rng": 0}
     parameters = inspect.signature(function).parameters
     required = {

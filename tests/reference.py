@@ -11,6 +11,26 @@ PAD_MODES = {
     "wrap": "wrap",
     "constant": "constant",
 }
+# What the shared tests give each window filter, and its definition here, for a window of `size`.
+ARGUMENTS = {
+    "adaptive_dispersion": lambda size: {
+        "size": size,
+        "gamma": 1.0,
+        "statistic": "average",
+        "noise_dispersion": 3,
+    },
+    "adaptive_local": lambda size: {"size": size, "noise_variance": 50},
+    "adaptive_median": lambda size: {"max_size": size},
+    "alpha_trimmed_mean": lambda size: {"size": size, "d": 3},
+    "contraharmonic_mean": lambda size: {"size": size, "q": 1.5},
+    "gaussian": lambda size: {"sigma": (np.asarray(size) // 2 / 2).tolist(), "truncate": 2},
+    "percentile": lambda size: {"size": size, "percentile": 70},
+    "rank": lambda size: {"size": size, "rank": 1},
+}
+
+
+def arguments(name, size):
+    return ARGUMENTS[name](size) if name in ARGUMENTS else {"size": size}
 
 
 def windows(image, size=None, mode="reflect", cval=0, footprint=None, origin=0):
@@ -53,6 +73,11 @@ def exact_windows(image, size, **border):
 
 def rank(image, rank, size, **border):
     return sorted_windows(image, size, **border)[..., rank]
+
+
+def percentile(image, percentile, size, **border):
+    ordered = sorted_windows(image, size, **border)
+    return ordered[..., int(ordered.shape[-1] * percentile / 100)]
 
 
 def median(image, size, **border):
@@ -100,6 +125,18 @@ def alpha_trimmed_mean(image, size, d, **border):
     weights = np.ones(kept.shape[-1])
     weights[[0, -1]] -= d % 2 / 2
     return (kept * weights).sum(axis=-1) / (values.shape[-1] - d)
+
+
+def gaussian(image, sigma, truncate=4.0, omits_nans=False, **border):
+    weights = np.ones(())
+    for width in np.broadcast_to(sigma, image.ndim):
+        radius = int(truncate * width + 0.5)
+        bell = np.exp(-0.5 * (np.arange(-radius, radius + 1) / (width or 1)) ** 2)
+        weights = np.multiply.outer(weights, bell)
+    values = windows(image.astype(float), weights.shape, **border)
+    is_counted = ~(np.isnan(values) & omits_nans)
+    with np.errstate(invalid="ignore"):
+        return np.where(is_counted, values, 0) @ weights.ravel() / (is_counted @ weights.ravel())
 
 
 def adaptive_median(image, max_size, min_size=3, **border):

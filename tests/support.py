@@ -1,6 +1,7 @@
 """Inputs and comparisons that the tests share."""
 
 import ctypes
+import inspect
 import os
 import re
 import subprocess
@@ -15,59 +16,88 @@ from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 from skimage import data
 
+import reference
 import restorex as rx
-from reference import PAD_MODES
+from restorex._common.declarations import Kind, declaration_of, public_functions
 
 ROOT = Path(__file__).parent.parent
 KERNEL_TYPES = ["uint8", "uint16", "int16", "float32", "float64"]
-MODES = list(PAD_MODES)
+MODES = list(reference.PAD_MODES)
 IS_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 
-PICKING_FILTERS = {
-    "median": rx.median_filter,
-    "minimum": rx.minimum_filter,
-    "maximum": rx.maximum_filter,
-    "rank": lambda image, size=3, **options: rx.rank_filter(image, 1, size, **options),
-    "percentile": lambda image, size=3, **options: rx.percentile_filter(image, 70, size, **options),
-    "adaptive_median": rx.adaptive_median_filter,
-}
-AVERAGING_FILTERS = {
-    "midpoint": rx.midpoint_filter,
-    "arithmetic_mean": rx.arithmetic_mean_filter,
-    "geometric_mean": rx.geometric_mean_filter,
-    "harmonic_mean": rx.harmonic_mean_filter,
-    "contraharmonic_mean": partial(rx.contraharmonic_mean_filter, q=1.5),
-    "alpha_trimmed_mean": partial(rx.alpha_trimmed_mean_filter, d=3),
-    "adaptive_local": partial(rx.adaptive_local_filter, noise_variance=50),
-    "average_dispersion": partial(rx.adaptive_dispersion_filter, noise_dispersion=3),
-    "robust_dispersion": partial(
-        rx.adaptive_dispersion_filter, statistic="robust", noise_dispersion=3
-    ),
-}
-WINDOW_FILTERS = PICKING_FILTERS | AVERAGING_FILTERS
 
-_PSF, _NOTCH = {"psf": [[0.6, 0.1], [0.2, 0.1]]}, {"centers": [(3, 4.5)], "radius": 2}
-FREQUENCY_FUNCTIONS = {
-    "blur": partial(rx.blur, **_PSF, boundary="reflect"),
-    "inverse": partial(rx.inverse_filter, **_PSF),
-    "wiener": partial(rx.wiener_filter, **_PSF),
-    "geometric_mean_deconvolution": partial(rx.geometric_mean_deconvolution, **_PSF, k=0.1),
-    "least_squares": partial(rx.constrained_least_squares_filter, **_PSF, boundary="open"),
-    "richardson_lucy": partial(rx.richardson_lucy, **_PSF, iterations=3),
-    "tv": partial(rx.tv_deconvolution, **_PSF, boundary="open"),
-    "spectrum": rx.spectrum,
-    "lowpass": partial(rx.lowpass_filter, radius=5),
-    "band_pass": partial(rx.band_pass_filter, radius=5, width=2, boundary="zero"),
-    "notch_reject": partial(rx.notch_reject_filter, **_NOTCH),
-    "optimum_notch": partial(rx.optimum_notch_filter, **_NOTCH),
-    "periodic": rx.remove_periodic_noise,
+def of_kind(*kinds):
+    """The public functions that are declared so, by their names less ``_filter``."""
+    return {
+        name.removesuffix("_filter"): function
+        for name, function in public_functions().items()
+        if declaration_of(function).kind in kinds
+    }
+
+
+def window_arguments(function, size=5):
+    """Empty unless it is a window filter."""
+    is_one = declaration_of(function).kind is Kind.WINDOW_FILTER
+    return reference.arguments(function.__name__.removesuffix("_filter"), size) if is_one else {}
+
+
+def with_size(function, **fixed):
+    """As ``apply(image, size)``, whichever arguments make its window."""
+
+    def apply(image, size=3, **options):
+        return function(image, **window_arguments(function, size) | fixed | options)
+
+    apply.takes = inspect.signature(function).parameters
+    return apply
+
+
+WINDOW_FILTERS = {name: with_size(f) for name, f in of_kind(Kind.WINDOW_FILTER).items()} | {
+    "robust_dispersion": with_size(rx.adaptive_dispersion_filter, statistic="robust")
 }
-WHOLE_IMAGE_FUNCTIONS = FREQUENCY_FUNCTIONS | {
-    "impulses": rx.remove_impulse_noise,
-    "gaussian": rx.remove_gaussian_noise,
-    "outliers": rx.remove_outliers,
-    "restore": rx.restore,
+AVERAGING_FILTERS = {name: f for name, f in WINDOW_FILTERS.items() if "dtype" in f.takes}
+PICKING_FILTERS = {name: f for name, f in WINDOW_FILTERS.items() if "dtype" not in f.takes}
+
+_REQUIRED = {
+    "psf": [[0.6, 0.1], [0.2, 0.1]],
+    "centers": [(3, 4.5)],
+    "radius": 2,
+    "width": 2,
+    "k": 0.1,
 }
+# Most of these lead to code which the defaults would leave out.
+_FURTHER = {
+    "blur": {"boundary": "reflect"},
+    "constrained_least_squares": {"boundary": "open"},
+    "richardson_lucy": {"iterations": 3},
+    "tv_deconvolution": {"boundary": "open"},
+    "denoise": {"noise": 5},  # It would measure one profile for all planes, during the call.
+    "lowpass": {"radius": 5},
+    "band_pass": {"radius": 5, "boundary": "zero"},
+}
+
+
+def _frequency_filter(image, axes=(0, 1), **options):
+    """Its ``H`` has the shape of a plane."""
+    half = np.full([image.shape[axis] for axis in axes], 0.5)
+    return rx.frequency_filter(image, half, **options, **{"axes": axes} if axes != (0, 1) else {})
+
+
+def _on_an_image(*kinds):
+    """As ``apply(image)``."""
+    found = {}
+    for name, function in of_kind(*kinds).items():
+        parameters = inspect.signature(function).parameters.values()
+        required = {p.name for p in parameters if p.default is p.empty} & _REQUIRED.keys()
+        given = {key: _REQUIRED[key] for key in required} | _FURTHER.get(name, {})
+        found[name] = partial(function, **given) if given else function
+    return found
+
+
+FREQUENCY_FUNCTIONS = _on_an_image(Kind.FREQUENCY_METHOD, Kind.DECONVOLUTION) | {
+    "frequency": _frequency_filter,
+    "remove_periodic_noise": rx.remove_periodic_noise,
+}
+WHOLE_IMAGE_FUNCTIONS = _on_an_image(Kind.REPAIR) | FREQUENCY_FUNCTIONS
 
 
 @cache

@@ -8,9 +8,10 @@ import tifffile
 from PIL import Image, ImageCms
 
 import restorex as rx
-from restorex._cli import commands
+from restorex._cli import filtering
 from restorex._cli.main import main
-from support import assert_same, each, outside_data, psnr, random_image, scene
+from restorex._cli.options import flags_of
+from support import assert_same, each, outside_data, psnr, random_image, scene, window_arguments
 
 imread, imwrite = rx.io.imread, rx.io.imwrite
 CLEAN = rx.to_uint8(scene()[40:168, 60:200])
@@ -59,7 +60,7 @@ def test_demo_never_replaces_a_file(folder):
     assert imread("restorex-demo-2.png").shape[1] > 1000
 
 
-@each("method", list(commands.DEBLURRERS))
+@each("method", list(filtering.DEBLURRERS))
 def test_deblur(method):
     imwrite("bad.png", rx.blur(CLEAN, rx.motion_psf(9, 30), boundary="reflect", dtype=np.uint8))
     more = {"inverse": "--threshold 0.03", "geometric-mean": "--k 0.002 --alpha 0.1"}.get(
@@ -71,25 +72,24 @@ def test_deblur(method):
     assert psnr(CLEAN, imread("good.png")) > psnr(CLEAN, imread("bad.png")) + 1
 
 
-@each("name", list(commands.FILTERS))
+@each("name", list(filtering.FILTERS))
 @pytest.mark.filterwarnings("ignore:much that is sharp was left")
 def test_every_filter_equals_its_function(name):
-    function = commands.FILTERS[name]
+    function = filtering.FILTERS[name]
     np.save("mask.npy", np.ones(CLEAN.shape) / 2)
     values = {
-        "q": ("1.5", 1.5),
-        "d": ("2", 2),
-        **({"sigma": ("1.5", 1.5)} if name == "gaussian" else {}),
         "rank": ("-2", -2),
-        "percentile": ("30", 30),
         "radius": ("9", 9),
         "width": ("4", 4),
         "centers": ("-8,5", [(-8, 5)]),
         "psf": ("disk:1", rx.disk_psf(1)),
         "H": ("mask.npy", np.load("mask.npy")),
     }
-    takes = commands.options.parameters(function)
-    flags = [f"--{key}={values[key][0]}" for key in takes if key in values]
+    values = {
+        key: (str(value), value) for key, value in window_arguments(function).items()
+    } | values
+    takes = flags_of(function)
+    flags = [f"--{key.replace('_', '-')}={values[key][0]}" for key in takes if key in values]
     typed = {"dtype": "float32"} if "dtype" in takes else {}
     assert (
         main(

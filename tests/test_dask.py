@@ -1,5 +1,4 @@
 import copy
-import inspect
 from functools import partial
 
 import dask
@@ -11,12 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import restorex as rx
+from restorex._common.declarations import Kind
 from support import (
     IS_WINE,
     WHOLE_IMAGE_FUNCTIONS,
     WINDOW_FILTERS,
     assert_same,
     each,
+    of_kind,
     random_image,
     run_python,
     scene,
@@ -65,11 +66,12 @@ def test_filters_of_one_image_share_a_graph_but_no_keys(rng):
     assert_same(differences(da.from_array(image, 10)).compute(), differences(image))
 
 
+def function_of(apply):
+    return getattr(apply, "func", apply)
+
+
 def deconvolves(apply):
-    return "psf" in inspect.signature(apply).parameters and getattr(apply, "func", apply) not in (
-        rx.blur,
-        rx.restore,
-    )
+    return function_of(apply) in of_kind(Kind.DECONVOLUTION).values()
 
 
 def test_nothing_is_computed_by_the_call():
@@ -99,7 +101,7 @@ def test_whole_image_functions_map_over_planes(apply, rng):
         expected = apply(stack, axes=(1, 2))
     assert lazy.dtype == expected.dtype
     assert_same(lazy.compute(), expected)
-    if deconvolves(apply):  # These take overlapping chunks.
+    if deconvolves(apply) or function_of(apply) is rx.denoise:  # These take overlapping chunks.
         assert apply(da.from_array(stack, 30), axes=(1, 2)).compute().shape == stack.shape
         return
     with pytest.raises(ValueError, match=r"rechunk\(\{1: -1, 2: -1\}\)"):

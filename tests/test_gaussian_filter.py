@@ -13,18 +13,6 @@ from restorex._cli.main import main
 from support import assert_same, each, random_image
 
 
-def defined(image, sigmas, truncate=4.0, omits_nans=False, **border):
-    weights = np.ones(())
-    for sigma in sigmas:
-        radius = int(truncate * sigma + 0.5)
-        bell = np.exp(-0.5 * (np.arange(-radius, radius + 1) / (sigma or 1)) ** 2)
-        weights = np.multiply.outer(weights, bell)
-    windows = reference.windows(image.astype(float), weights.shape, **border)
-    is_counted = ~(np.isnan(windows) & omits_nans)
-    with np.errstate(invalid="ignore"):
-        return np.where(is_counted, windows, 0) @ weights.ravel() / (is_counted @ weights.ravel())
-
-
 @pytest.mark.kernel
 @given(st.data())
 def test_any_shape_type_and_border(data):
@@ -39,7 +27,7 @@ def test_any_shape_type_and_border(data):
     result = rx.gaussian_filter(image, sigmas, truncate=3, nan_policy=policy, **border)
     assert result.dtype == image.dtype
     tolerance = {"f": 1e-4, "d": 1e-12}.get(image.dtype.char, 0.5001)
-    expected = defined(image, sigmas, 3, policy == "omit", **border)
+    expected = reference.gaussian(image, sigmas, 3, policy == "omit", **border)
     np.testing.assert_allclose(result, expected, atol=tolerance, rtol=0)
 
 
@@ -56,7 +44,7 @@ def test_the_bits_do_not_depend_on_layout_threads_or_chunks(rng):
 def test_sigmas_follow_the_order_of_axes(rng):
     image = rng.random((30, 4, 40))
     result = rx.gaussian_filter(image, (2, 0.5, 1), axes=(2, 0, 1))
-    np.testing.assert_allclose(result, defined(image, (0.5, 1, 2)), atol=1e-14)
+    np.testing.assert_allclose(result, reference.gaussian(image, (0.5, 1, 2)), atol=1e-14)
 
 
 def test_the_ends_of_a_type_stay_in_it():

@@ -91,7 +91,7 @@ def test_bad_images(apply, image):
         apply(np.full((9, 9), 2**53 + 1))
 
 
-@each("apply", FREQUENCY_FUNCTIONS | {"gaussian": rx.remove_gaussian_noise})
+@each("apply", FREQUENCY_FUNCTIONS | {"remove_gaussian_noise": rx.remove_gaussian_noise})
 def test_pixels_that_are_not_finite_are_counted(apply, image):
     image[0, :3] = np.nan, np.nan, -np.inf
     with pytest.raises(ValueError, match="2 NaN and 1 infinite"):

@@ -2,19 +2,50 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+import reference
 import restorex as rx
+from restorex._common.declarations import Kind
 from support import (
     AVERAGING_FILTERS,
     KERNEL_TYPES,
     PICKING_FILTERS,
     WINDOW_FILTERS,
+    assert_rounded,
     assert_same,
     each,
+    of_kind,
     random_image,
+    window_cases,
 )
 
 every_filter = each("apply", WINDOW_FILTERS)
+# The others take a width and weigh their pixels.
+SIZED = {name: f for name, f in WINDOW_FILTERS.items() if {"size", "max_size"} & f.takes.keys()}
+
+
+def assert_level(apply, result, level):
+    """Weights add up to 1 only to rounding."""
+    if apply in SIZED.values() or level.dtype.kind != "f":
+        assert_same(result, level)
+    else:
+        np.testing.assert_allclose(result, level, 8 * np.finfo(level.dtype).eps, strict=True)
+
+
+@pytest.mark.kernel
+@each("name", list(of_kind(Kind.WINDOW_FILTER)))
+@settings(max_examples=15)
+@given(case=window_cases(signed=False), size=st.sampled_from([3, 5, 9]))
+def test_equals_its_definition(name, case, size):
+    image, _, border = case
+    expected = getattr(reference, name)(image, **reference.arguments(name, size), **border)
+    result = WINDOW_FILTERS[name](image, size, **border)
+    if name in PICKING_FILTERS:
+        assert_same(result, expected)
+    else:
+        assert_rounded(result, expected, 3000)
 
 
 @pytest.mark.kernel
@@ -24,7 +55,7 @@ def test_constant_image_is_unchanged(apply, dtype):
     for level in (0, 0.1, 7.3, 255):
         image = np.full((5, 70), level).astype(dtype)
         for size in (3, 7, 11, 257):
-            assert_same(apply(image, size), image)
+            assert_level(apply, apply(image, size), image)
 
 
 @pytest.mark.kernel
@@ -37,7 +68,7 @@ def test_outlier_stays_in_its_windows(apply, dtype, outlier):
         image[44, 50] = outlier
         holds_it = rx.maximum_filter(image != 1, size)
         result = apply(image, size)
-        assert (result[~holds_it] == 1).all()
+        assert_level(apply, result[~holds_it], image[~holds_it])
         if np.isnan(outlier):
             assert_same(np.isnan(result), holds_it)
 
@@ -179,7 +210,7 @@ def test_bad_arguments(apply, image, options, error, message):
         apply(image, **options)
 
 
-@every_filter
+@each("apply", SIZED)
 @pytest.mark.parametrize(
     ("size", "error", "message"),
     [(0, ValueError, "size"), (2.5, TypeError, r"size.*2\.5"), (10**9, ValueError, "limit")],
