@@ -9,6 +9,8 @@ from support import ROOT, each
 PACKAGE, CPP = ROOT / "python" / "restorex", ROOT / "cpp" / "src"
 PYTHON_ORDER = [
     "_core",
+    "_exports",
+    "_pickles",
     "_common",
     "_noise_estimation",
     "_windows",
@@ -20,7 +22,6 @@ PYTHON_ORDER = [
     "_restore",
     "_metrics",
     "_runtime",
-    "_pickles",
     "_scipy",
     "ndimage",
     "signal",

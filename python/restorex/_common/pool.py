@@ -9,25 +9,27 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import TYPE_CHECKING
 
 from .. import _core
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 _MOST_THREADS = 256
 
 
-def _new_executor() -> ThreadPoolExecutor:
+@cache
+def _executor() -> "ThreadPoolExecutor":
+    # Not at the top: this import fails once the interpreter shuts down, and we may be loaded then.
+    from concurrent.futures import ThreadPoolExecutor
+
     return ThreadPoolExecutor(_MOST_THREADS, "restorex", _core.use_allowed_cpus)
 
 
-def _replace_executor() -> None:
-    global _executor
-    _executor = _new_executor()
-
-
-_executor = _new_executor()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_replace_executor)
+    os.register_at_fork(after_in_child=_executor.cache_clear)
 
 
 def for_blocks(
@@ -61,7 +63,7 @@ def for_blocks(
     try:
         for _ in range(team - 1):
             try:
-                helpers.append(_executor.submit(contextvars.copy_context().run, take_blocks))
+                helpers.append(_executor().submit(contextvars.copy_context().run, take_blocks))
             except RuntimeError:  # No thread can start, as during the interpreter's shutdown.
                 break
         take_blocks()

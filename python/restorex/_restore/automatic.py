@@ -30,6 +30,7 @@ from .diagnosis import Diagnosis, RestoreInfo
 from .lazy import restore_lazily
 from .loop import Settings
 from .sampling import examined, some_frames
+from .steps import Step as Step  # Pickles of version 0.1 look for it here.
 from .summary import summarise
 
 # Of the progress: where the searches end, and that for a blur.
