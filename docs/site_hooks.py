@@ -4,6 +4,7 @@ It is also a Griffe extension, which prepares the docstrings for the reference.
 """
 
 import re
+import runpy
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import griffe
 from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parent.parent
+REFERENCE = runpy.run_path(str(ROOT / "docs" / "reference_page.py"))["filled"]()
 PAGES = {
     "README.md": "index.md",
     "CHANGELOG.md": "changelog.md",
@@ -58,6 +60,8 @@ def on_files(files: Any, config: Any) -> Any:
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     if page.file.src_uri.startswith("source-"):
         return markdown
+    if page.file.src_uri == "reference.md":
+        markdown = REFERENCE
     # Without its module, ndimage.median_filter would have the heading of the native filter.
     markdown = IN_MODULE.sub(r"\g<0>\n    options: {heading: \1, toc_label: \1}", markdown)
     folder = ROOT if page.file.src_uri in PAGES.values() else ROOT / "docs"
@@ -89,8 +93,7 @@ class Docstrings(griffe.Extension):
     """Turns public names in single backticks into links, and lays out the sections."""
 
     def on_package(self, *, pkg: griffe.Module, **_: Any) -> None:
-        listing = (ROOT / "docs" / "reference.md").read_text("utf-8")
-        names = re.findall(r"^::: restorex\.(\S+)", listing, re.M)
+        names = re.findall(r"^::: restorex\.(\S+)", REFERENCE, re.M)
 
         def link(name: re.Match[str]) -> str:
             return f"[{name[0]}][restorex.{name[1]}]" if name[1] in names else name[0]

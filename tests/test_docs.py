@@ -2,6 +2,7 @@
 
 import glob
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -60,14 +61,14 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_lists_every_public_name():
-    listed = re.findall(
-        r"^::: restorex\.(\S+)", PAGES["reference.md"].read_text(encoding="utf-8"), re.M
-    )
+    page = runpy.run_path(str(ROOT / "docs" / "reference_page.py"))["filled"]()
+    listed = re.findall(r"^::: restorex\.(\S+)", page, re.M)
     modules = ("io", "ndimage", "signal")
     inner = [f"{module}.{name}" for module in modules for name in getattr(rx, module).__all__]
     assert sorted(listed) == sorted({*rx.__all__, *inner} - {*modules, "__version__"})
 
 
+@pytest.mark.slow
 @each("script", {path.stem: path for path in sorted(ROOT.glob("examples/[!_]*.py"))})
 def test_examples_draw_their_picture(script, tmp_path):
     subprocess.run([sys.executable, script], cwd=tmp_path, check=True)
