@@ -8,6 +8,7 @@ import ast
 import builtins
 import re
 import sys
+from importlib import import_module
 from importlib.machinery import PathFinder, SourceFileLoader
 from typing import Any
 
@@ -86,3 +87,5 @@ class _Finder(PathFinder):
 
 builtins._rule = _rule
 sys.meta_path.insert(0, _Finder)
+# The rules are numbered as they load, so none may wait for its first use.
+import_module("restorex._common.declarations").public_functions()
