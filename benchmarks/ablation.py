@@ -82,8 +82,15 @@ class Firings:
 
 
 def run_tests(names: list[str], *plugins: object) -> bool:
+    """The slow ones too."""
     with contextlib.redirect_stdout(io.StringIO()):
-        return pytest.main([*names, "-p", "no:cacheprovider", "--tb=no"], list(plugins)) == 0
+        return (
+            pytest.main(
+                [*names, "-m", "slow or not slow", "-p", "no:cacheprovider", "--tb=no"],
+                list(plugins),
+            )
+            == 0
+        )
 
 
 def passes_without(rule: int, names: list[str]) -> bool:

@@ -4,6 +4,10 @@ import hypothesis
 import numpy as np
 import pytest
 
+# For the processes that share the tests: threads that wait by spinning would slow the others down.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 hypothesis.settings.register_profile(
     "seeded",
     derandomize=True,

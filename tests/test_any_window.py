@@ -176,6 +176,7 @@ LARGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.kernel
 @each("dtype", ["uint8", "uint16", "float64"])
 @each("case", LARGE)

@@ -77,6 +77,7 @@ def test_gaps_take_no_part():
     )
 
 
+@pytest.mark.slow
 @each("name", ["camera", "coins", "brick", "text", "checkerboard"])
 def test_a_sharp_image_is_not_sharpened(name):
     image = getattr(data, name)()[:256, :256]

@@ -1,6 +1,9 @@
+import io
 import json
 import subprocess
 import sys
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 
 import numpy as np
 import pytest
@@ -25,6 +28,18 @@ def folder(tmp_path, monkeypatch):
 
 
 def run(line, *more, status=0):
+    """In this process, where an exception that escapes fails the test."""
+    out, errors = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(errors), warnings.catch_warnings(action="default"):
+        try:
+            returned = main([*line.split(), *map(str, more)])
+        except SystemExit as stop:
+            returned = stop.code
+    assert returned == status, errors.getvalue()
+    return subprocess.CompletedProcess(line, returned, out.getvalue(), errors.getvalue())
+
+
+def run_as_program(line, *more, status=0):
     command = [sys.executable, "-m", "restorex", *line.split(), *map(str, more)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == status, done.stderr
@@ -38,7 +53,7 @@ def test_degrade_diagnose_restore_compare():
     assert (found["sigma"], found["pepper"], found["salt"]) == pytest.approx(
         (10, 0.1, 0.05), rel=0.3
     )
-    run("restore bad.png -o good.png --report report.png")
+    run_as_program("restore bad.png -o good.png --report report.png")
     assert_same(imread("good.png"), rx.restore(imread("bad.png")))
     assert imread("report.png").std() > 20
     scores = json.loads(run("compare clean.png good.png --json").stdout)
@@ -145,7 +160,7 @@ def test_wrong_usage(line, message, folder):
 def test_a_batch_goes_on_and_replaces_nothing(folder):
     (folder / "broken.png").write_bytes((folder / "clean.png").read_bytes()[:999])
     imwrite("né 2.TIF", CLEAN)
-    errors = run(
+    errors = run_as_program(
         "filter median broken.png missing.png clean.png", "né 2.TIF", "-o", "out/", status=1
     ).stderr
     assert all(part in errors for part in ("broken.png", "missing.png", "2 of 4 files failed"))
@@ -162,7 +177,7 @@ def test_alpha_resolution_and_profile_are_kept(output, rng):
     image = rng.integers(1, 256, (20, 30, 4), np.uint8)
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     Image.fromarray(image).save("in.png", dpi=(300, 150), icc_profile=profile)
-    assert not run(f"filter median in.png -o {output}").stderr
+    assert not run_as_program(f"filter median in.png -o {output}").stderr
     with Image.open(output) as result:
         assert result.info["icc_profile"] == profile
         assert list(map(float, result.info["dpi"])) == pytest.approx([300, 150], rel=1e-3)

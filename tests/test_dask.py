@@ -126,6 +126,7 @@ def test_each_task_takes_one_thread(monkeypatch):
     assert seen == [1] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(IS_WINE, reason="a Dask cluster hangs under Wine")
 @pytest.mark.filterwarnings("ignore")
 def test_zarr_to_zarr_on_a_cluster(tmp_path, rng):
@@ -233,6 +234,7 @@ def test_other_uses_of_a_dask_array(apply, rng):
     np.testing.assert_equal(apply(da.from_array(image, 32).rechunk(40)), apply(image))
 
 
+@pytest.mark.slow
 def test_all_of_this_holds_under_query_planning():
     # Dask reads the setting once, on import. It has no from_zarr under it.
     options = ["-q", "-x", "-p", "no:cacheprovider", "-k", "not query_planning and not zarr"]

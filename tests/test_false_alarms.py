@@ -12,6 +12,7 @@ from support import assert_same, each, outside_data
 DRAWS = 12
 
 
+@pytest.mark.slow
 @each("kind", list(scenes.KINDS))
 def test_nothing_is_proved_in_a_clean_scene(kind):
     rng, proved = np.random.default_rng(0), []

@@ -50,6 +50,7 @@ def test_filters_equal_their_formulas(shape, kind, order, boundary):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "order", "radius"),
     [

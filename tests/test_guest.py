@@ -15,6 +15,7 @@ with_openmp_on_linux = pytest.mark.skipif(
 )
 
 
+@pytest.mark.slow
 @each(
     "call",
     [

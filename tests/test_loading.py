@@ -42,6 +42,7 @@ def test_a_wrong_name_gets_pythons_usual_error():
         run_python("rx.medain_filter")
 
 
+@pytest.mark.slow
 def test_any_name_may_be_the_first():
     code = f"""
         import importlib, sys

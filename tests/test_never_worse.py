@@ -24,6 +24,7 @@ USUAL_GAINS = {
 }
 
 
+@pytest.mark.slow
 @each("name", list(FAULTS))
 def test_no_repair_makes_a_scene_worse(name):
     gains = {
@@ -61,6 +62,7 @@ def test_striped_rows_do_not_make_a_scenes_columns_look_striped(kind, fault, rng
         assert not any(s.is_certain and s.direction == "columns" for s in found)
 
 
+@pytest.mark.slow
 def test_rows_of_text_are_no_bands(rng):
     for _ in range(40):
         page = scenes.text(rng).astype(float)

@@ -70,6 +70,7 @@ def test_integers_saturate_and_floats_do_not():
     assert_same(rx.add_noise(np.float32([3]), shift), np.float32([-7.6]))
 
 
+@pytest.mark.slow
 @each("pair", LAWS)
 @each("form", ["float", "8-bit", "clipped"])
 def test_fit_names_the_law(pair, form):

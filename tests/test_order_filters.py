@@ -79,6 +79,7 @@ def test_tiny_images(rng, mode):
             )
 
 
+@pytest.mark.slow
 @each("dtype", ["uint8", "uint16", "float32"])
 @each("size", [151, 257, 301])
 def test_huge_windows(rng, dtype, size):

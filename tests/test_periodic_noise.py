@@ -71,6 +71,7 @@ def test_tones_that_clip_the_image_leave_no_harmonics():
     assert psnr(scene(), restored) > 30
 
 
+@pytest.mark.slow
 def test_scan_lines_in_a_large_image(rng):
     clean = np.tile(scene(), (5, 4))
     noisy = clean + rng.normal(0, 10, (len(clean), 1))

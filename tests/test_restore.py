@@ -140,14 +140,13 @@ def test_a_large_hole_does_not_hide_the_noise():
 
 def test_one_thread_means_one_in_every_filter(monkeypatch):
     noisy, seen = degraded(printed_page(), rx.ImpulseNoise(pepper=0.02, salt=0.02)), set()
-    for name in ("arithmetic_mean", "maximum"):
+    for name in ("arithmetic_mean_filter", "maximum_filter"):
 
-        def counting(*arguments, kernel=getattr(rx._core, name)):  # noqa: B008
+        def counting(*arguments, kernel=rx._core.WINDOW_FILTERS[name]):
             seen.add(arguments[3])
             kernel(*arguments)
 
-        counting.__name__ = name
-        monkeypatch.setattr(rx._core, name, counting)
+        monkeypatch.setitem(rx._core.WINDOW_FILTERS, name, counting)
     rx.restore(noisy, threads=1)
     assert seen == {1}
 
@@ -220,6 +219,7 @@ def test_blur_is_reported():
     assert any(remark.startswith("blur") for remark in found.left)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:a lattice")  # The tiles are one.
 def test_a_large_image_is_sampled_but_mended_everywhere():
     image = np.tile(rx.arithmetic_mean_filter(CLEAN, 3) // 2, (5, 5))

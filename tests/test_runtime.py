@@ -43,12 +43,14 @@ def working_memory(call):
     return float(run_python(code))
 
 
+@pytest.mark.slow
 @each("simd", LOWER_SETS)
 def test_kernels_on_lower_instruction_set(simd):
     assert run_python("print(rx.build_info().simd)", RESTOREX_SIMD=simd) == simd
     run_kernel_tests(RESTOREX_SIMD=simd)
 
 
+@pytest.mark.slow
 def test_kernels_with_numpy_fft():
     assert run_python("print(rx.build_info().fft)", RESTOREX_FFT="numpy") == "numpy"
     run_kernel_tests(
@@ -129,6 +131,7 @@ def test_ctrl_c_stops_a_long_call(call):
     assert run_python(code) == "stopped False"
 
 
+@pytest.mark.slow
 @linux_only
 @each(
     "call",
@@ -144,6 +147,7 @@ def test_working_memory_is_small(call):
     assert working_memory(call) < 0.25
 
 
+@pytest.mark.slow
 @linux_only
 def test_a_copy_of_the_image_shows_even_under_a_large_parent():
     ballast = np.ones(400_000_000, np.uint8)

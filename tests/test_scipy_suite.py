@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import scipy
 
 import restorex as rx
@@ -18,6 +19,7 @@ FILES = [
 ]
 
 
+@pytest.mark.slow
 def test_scipys_tests_pass_with_our_filters(tmp_path):
     report, settings = tmp_path / "report.json", tmp_path / "pytest.ini"
     settings.write_text("[pytest]\n", encoding="utf-8")

@@ -85,6 +85,7 @@ def test_acceleration_saves_two_steps_in_three():
     assert rx.rmse(stars(), fast) < rx.rmse(stars(), plain)
 
 
+@pytest.mark.slow
 @each("background", [0, 100])
 @each(
     "defect",
