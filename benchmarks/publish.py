@@ -20,6 +20,7 @@ LISTINGS = {
     "smoothing": ("smoothing_speed", "Ratio"),
     "sweep": ("scipy_sweep", "Ratio"),
     "repair-speed": ("repair_speed", "Figure"),
+    "small-calls": ("small_calls", "Figure"),
     "denoise": ("denoise_quality", "PSNR"),
     "repair": ("repair_quality", "Figure"),
     "restore": ("restore_quality", "Figure"),

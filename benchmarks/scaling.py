@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import restorex as rx
-from harness import Case, Figure, best_times, ratio
+from harness import Case, Figure, ratio
 from inputs import Array, photograph, salt_and_pepper
 
 Filter = Callable[..., Array]
@@ -57,11 +57,6 @@ def second_thread(apply: Filter, image: Callable[[], Array], size: int) -> Figur
 def ten_times_the_pixels(dtype: str, size: int) -> Figure:
     image = photograph(dtype)
     return ratio(*(partial(rx.median_filter, x, size) for x in (np.tile(image, (5, 2)), image)))
-
-
-def tiny_median() -> Figure:
-    image = photograph("uint8")[:16, :16].copy()
-    return Figure(best_times(lambda: [rx.median_filter(image) for _ in range(100)])[0] * 1e4)
 
 
 def in_new_process(code: str) -> float:
@@ -133,7 +128,6 @@ def cases() -> Iterator[Case]:
         yield Case(f"10 / 1 times the pixels: median {dtype} {size}", measure, at_most=12)
     measure = partial(second_thread, rx.adaptive_median_filter, salt_and_pepper, 7)
     yield Case("1 / 2 threads: adaptive median", measure, 1.7)
-    yield Case("microseconds for 16 x 16 pixels: median", tiny_median, at_most=20)
     for size in (3, 15):
         measure = partial(first_call, f"rx.median_filter(image, {size})")
         yield Case(f"first call, ms over twice: median {size}", measure, at_most=50)

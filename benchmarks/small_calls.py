@@ -1,0 +1,75 @@
+"""What a call costs when the image is small, and what the import costs."""
+
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from functools import partial
+
+import cv2
+
+import harness
+import restorex as rx
+from harness import Call, Case, Figure, best_times
+from inputs import photograph
+
+CALLS = 1000
+
+
+def repeat(call: Call, times: int = CALLS) -> None:
+    for _ in range(times):
+        call()
+
+
+def calls(name: str, dtype: str, side: int) -> tuple[Call, Call]:
+    """Ours and OpenCV's."""
+    image = photograph(dtype)[:side, :side].copy()
+    if name == "median 3":
+        return partial(rx.median_filter, image, 3), partial(cv2.medianBlur, image, 3)
+    return partial(rx.gaussian_filter, image, 1), partial(cv2.GaussianBlur, image, (9, 9), 1)
+
+
+def microseconds(name: str, dtype: str) -> Figure:
+    times = best_times(*(partial(repeat, call) for call in calls(name, dtype, 16)))
+    ours, theirs = (1e6 * time / CALLS for time in times)
+    return Figure(ours, f"OpenCV: {theirs:.1f}")
+
+
+def on_threads(call: Call, count: int) -> None:
+    threads = [threading.Thread(target=repeat, args=(call, CALLS // count)) for _ in range(count)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+
+
+def four_threads(name: str, dtype: str) -> Figure:
+    call = calls(name, dtype, 64)[0]
+    return harness.ratio(partial(on_threads, call, 4), partial(on_threads, call, 1))
+
+
+def milliseconds_beyond_numpy(statement: str) -> Figure:
+    code = (
+        f"import numpy, time; start = time.perf_counter(); {statement}; "
+        "print(time.perf_counter() - start)"
+    )
+    times = (float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(9))
+    return Figure(1e3 * min(times))
+
+
+def cases() -> Iterator[Case]:
+    pairs = [(name, dtype) for name in ("median 3", "Gaussian 1") for dtype in ("uint8", "float32")]
+    for pair in pairs:
+        yield Case(f"microseconds for 16 x 16: {' '.join(pair)}", partial(microseconds, *pair))
+    for pair in pairs:
+        yield Case(f"4 / 1 Python threads, 64 x 64: {' '.join(pair)}", partial(four_threads, *pair))
+    for name, statement in {
+        "the import": "import restorex",
+        "the import and a median": "import restorex; restorex.median_filter([1])",
+        "importing every name": "from restorex import *",
+    }.items():
+        yield Case(f"milliseconds for {name}", partial(milliseconds_beyond_numpy, statement))
+
+
+if __name__ == "__main__":
+    harness.main("small_calls", __doc__, cases())
