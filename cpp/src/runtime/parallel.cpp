@@ -108,9 +108,8 @@ LongWorkListener::~LongWorkListener() { listener = outer_; }
 
 int threads_for(double nanoseconds, const Options& options) {
   const double useful = std::min<double>(nanoseconds / nanoseconds_per_thread, most_threads);
-  if (useful < 2) return 1;
-  if (listener) listener->notify();
-  if (is_in_parallel_region()) return 1;
+  if (useful >= 1 && listener) listener->notify();
+  if (useful < 2 || is_in_parallel_region()) return 1;
   const int allowed = options.threads > 0 ? options.threads : get_num_threads();
   return std::min(allowed, static_cast<int>(useful));
 }

@@ -23,8 +23,8 @@ struct Worker {
 // Threads worth using for about this much single-threaded work.
 int threads_for(double nanoseconds, const Options& options);
 
-// While it lives, `threads_for` calls `notify` before this thread starts work that is long enough
-// to share, whatever the number of threads allowed.
+// While it lives, `threads_for` calls `notify` before this thread starts work that takes longer
+// than waking another would.
 class LongWorkListener {
  public:
   explicit LongWorkListener(std::function<void()> on_long_work);
