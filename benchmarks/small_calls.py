@@ -2,8 +2,8 @@
 
 import subprocess
 import sys
-import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import cv2
@@ -35,17 +35,14 @@ def microseconds(name: str, dtype: str) -> Figure:
     return Figure(ours, f"OpenCV: {theirs:.1f}")
 
 
-def on_threads(call: Call, count: int) -> None:
-    threads = [threading.Thread(target=repeat, args=(call, CALLS // count)) for _ in range(count)]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
+def shared_out(pool: ThreadPoolExecutor, call: Call, parts: int) -> None:
+    list(pool.map(partial(repeat, call), [CALLS // parts] * parts))
 
 
 def four_threads(name: str, dtype: str) -> Figure:
     call = calls(name, dtype, 64)[0]
-    return harness.ratio(partial(on_threads, call, 4), partial(on_threads, call, 1))
+    with ThreadPoolExecutor(4) as four, ThreadPoolExecutor(1) as one:
+        return harness.ratio(partial(shared_out, four, call, 4), partial(shared_out, one, call, 1))
 
 
 def milliseconds_beyond_numpy(statement: str) -> Figure:
