@@ -1,4 +1,5 @@
 // The window filters, which Python calls as (image, out, window, threads, its own arguments...).
+#include <algorithm>
 #include <tuple>
 
 #include "convolve/line_filter.hpp"
@@ -13,7 +14,7 @@ using Levels = std::vector<double>;
 
 // Sides, origins and borders have an entry for each axis of the image. The mask is None for a box.
 using WindowArguments = std::tuple<std::vector<Index>, std::optional<py::bytes>, std::vector<Index>,
-                                   std::vector<Border>, double, bool>;
+                                   std::vector<int>, double, bool>;
 
 // The parameters that window filters share. A filter may have any of them, in any order.
 using SharedArguments =
@@ -62,10 +63,13 @@ void run_filter(void (*filter)(Parameters...), SharedArguments& shared, const py
 py::cpp_function python_filter(void (*run)(SharedArguments&, const py::args&, Release)) {
   return [run](const py::array& image, py::array& out, WindowArguments window, int threads,
                const py::args& own) {
-    auto& [sides, mask, origin, borders, cval, omits_nans] = window;
+    auto& [sides, mask, origin, modes, cval, omits_nans] = window;
     const std::string_view flags = mask ? std::string_view(*mask) : std::string_view();
     const Release when = release_for(image.size(), sides);
     const NanPolicy nan_policy = omits_nans ? NanPolicy::omit : NanPolicy::propagate;
+    std::vector<Border> borders(modes.size());
+    std::transform(modes.begin(), modes.end(), borders.begin(),
+                   [](int mode) { return Border(mode); });
     SharedArguments shared{
         input_array(image), output_array(out),
         nd::Footprint{std::move(sides), {flags.begin(), flags.end()}, std::move(origin)},
@@ -133,7 +137,7 @@ void adaptive_dispersion(const nd::ConstArrayView& in, const nd::ArrayView& out,
 
 // Along one axis, for arrays of any real type in native byte order. Without weights it is a mean.
 void filter_lines(const py::array& image, py::array& out, int axis, Index side, Index origin,
-                  Border border, double cval, const std::vector<double>& weights, double symmetry,
+                  int border, double cval, const std::vector<double>& weights, double symmetry,
                   double factor) {
   require(image.ndim() == out.ndim() && axis >= 0 && axis < image.ndim() && side > 0 &&
           (weights.empty() || Index(weights.size()) == side));
@@ -151,8 +155,9 @@ void filter_lines(const py::array& image, py::array& out, int axis, Index side, 
       {side, 1, weights.empty() ? nullptr : weights.data(), symmetry, factor}};
   for (int i = 0; i < image.ndim(); ++i) {
     require(image.shape(i) == out.shape(i));
-    const detail::Axis each{
-        image.shape(i), image.strides(i), out.strides(i), side, side / 2 + origin, 0, border};
+    const detail::Axis each{image.shape(i), image.strides(i),  out.strides(i),
+                            side,           side / 2 + origin, 0,
+                            Border(border)};
     (i == axis ? filter.along : filter.others.emplace_back()) = each;
   }
   run_on_threads(
@@ -163,12 +168,14 @@ void filter_lines(const py::array& image, py::array& out, int axis, Index side, 
 }  // namespace
 
 void bind_window_filters(py::module_& module) {
-  py::enum_<Border>(module, "Border", py::module_local())
-      .value("reflect", Border::reflect)
-      .value("mirror", Border::mirror)
-      .value("nearest", Border::nearest)
-      .value("wrap", Border::wrap)
-      .value("constant", Border::constant);
+  // As numbers, which pybind11 converts faster than the members of an enum.
+  const py::dict borders;
+  borders["reflect"] = int(Border::reflect);
+  borders["mirror"] = int(Border::mirror);
+  borders["nearest"] = int(Border::nearest);
+  borders["wrap"] = int(Border::wrap);
+  borders["constant"] = int(Border::constant);
+  module.attr("BORDERS") = borders;
   module.attr("MAX_WINDOW_SIDE") = max_window_side;
   module.attr("MAX_WINDOW_PIXELS") = max_window_pixels;
 

@@ -1,16 +1,12 @@
 from collections.abc import Sequence
-from typing import Any, ClassVar, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from ._common.types import Array, Progress
 
 FRAMES_EACH_WAY: int
 MAX_WINDOW_SIDE: int
 MAX_WINDOW_PIXELS: int
-
-class Border:
-    __members__: ClassVar[dict[str, Border]]
-    reflect: ClassVar[Border]
-    nearest: ClassVar[Border]
+BORDERS: dict[str, int]
 
 def use_allowed_cpus() -> None: ...
 def set_num_threads(threads: int, /) -> None: ...
@@ -18,7 +14,7 @@ def get_num_threads() -> int: ...
 def build_info() -> tuple[str, str, bool, bool, str, list[str]]: ...
 
 # Sides, mask, origins, borders, cval, and whether NaNs are omitted.
-_Window: TypeAlias = tuple[Sequence[int], bytes | None, Sequence[int], list[Border], float, bool]
+_Window: TypeAlias = tuple[Sequence[int], bytes | None, Sequence[int], list[int], float, bool]
 
 class _WindowFilter(Protocol):
     def __call__(
@@ -34,7 +30,7 @@ def filter_lines(
     axis: int,
     side: int,
     origin: int,
-    border: Border,
+    border: int,
     cval: float,
     weights: Sequence[float],
     symmetry: float,

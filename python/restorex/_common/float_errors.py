@@ -1,6 +1,7 @@
 """Shields the library's arithmetic from the caller's ``np.errstate``."""
 
 from collections.abc import Callable
+from contextvars import copy_context
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -21,8 +22,8 @@ def usual_float_errors(function: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(function)
     def shielded(*args: P.args, **kwargs: P.kwargs) -> R:
-        callers = np.geterr()
-        if callers == _NUMPY_DEFAULTS:
+        # NumPy keeps any other state in a context variable, and is slow to report it.
+        if not copy_context() or (callers := np.geterr()) == _NUMPY_DEFAULTS:
             return function(*args, **kwargs)
         usual: dict[str, Any] = {
             error: _NUMPY_DEFAULTS[error] for error, action in callers.items() if action != "ignore"

@@ -11,10 +11,7 @@ from . import checks, dtypes
 from .arrays import AxisSplit, real_array
 from .types import Modes, Shape, Size, WindowAxes
 
-BORDERS = _core.Border.__members__ | {
-    "symmetric": _core.Border.reflect,
-    "edge": _core.Border.nearest,
-}
+BORDERS = _core.BORDERS | {"symmetric": _core.BORDERS["reflect"], "edge": _core.BORDERS["nearest"]}
 
 
 class Window(NamedTuple):

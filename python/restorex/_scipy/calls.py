@@ -26,7 +26,7 @@ MINIMUM, MAXIMUM, MEDIAN = map(Filter, ("minimum_filter", "maximum_filter", "med
 @lru_cache(64)
 def _along_every_axis(spans: tuple[Span, ...], ndim: int) -> tuple[list[Any], ...]:
     """Sides, origins and borders."""
-    sides, origins, borders = [1] * ndim, [0] * ndim, [_core.Border.nearest] * ndim
+    sides, origins, borders = [1] * ndim, [0] * ndim, [BORDERS["nearest"]] * ndim
     for axis, side, origin, mode in spans:
         sides[axis], origins[axis], borders[axis] = side, origin, BORDERS[mode]
     return sides, origins, borders

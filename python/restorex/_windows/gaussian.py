@@ -1,6 +1,8 @@
 """Gaussian smoothing."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -67,20 +69,21 @@ def gaussian_filter(
     >>> rx.gaussian_filter(np.uint8([0, 0, 100, 0, 0]), 1)
     array([ 6, 24, 40, 24,  6], dtype=uint8)
     """
-    truncate = checks.number("truncate", truncate, 0)
-    is_one = type(sigma) in (int, float) or np.asarray(sigma, object).ndim == 0
-    if is_one:
-        sigmas = [checks.number("sigma", sigma, 0)]
-        size: Size = _side(sigmas[0], truncate)
-    else:
-        sigmas = [checks.number("sigma", value, 0) for value in np.asarray(sigma, object)]
-        size = tuple([_side(value, truncate) for value in sigmas])
+    is_plain = type(sigma) in (int, float) and type(truncate) in (int, float)
+    size, sigmas, truncate = (_remembered_box if is_plain else _box)(sigma, truncate)
     call = WindowCall(
         image, size, None, 0, nan_policy, mode, cval, channel_axis, axes, out, threads, "sigma"
     )
-    by_axis = sigmas * len(call.window.sides) if is_one else sigmas
+    by_axis = sigmas * len(call.window.sides) if type(size) is int else sigmas
     return call.average("gaussian_filter", dtype, truncate, by_axis=by_axis)
 
 
-def _side(sigma: float, truncate: float) -> int:
-    return 2 * int(min(truncate * sigma, _core.MAX_WINDOW_SIDE) + 0.5) + 1
+def _box(sigma: Any, truncate: float) -> tuple[Size, tuple[float, ...], float]:
+    """The window's size, and the checked arguments."""
+    truncate, given = checks.number("truncate", truncate, 0), np.asarray(sigma, object)
+    sigmas = tuple([checks.number("sigma", value, 0) for value in np.atleast_1d(given)])
+    sides = [2 * int(min(truncate * value, _core.MAX_WINDOW_SIDE) + 0.5) + 1 for value in sigmas]
+    return tuple(sides) if given.ndim else sides[0], sigmas, truncate
+
+
+_remembered_box = lru_cache(64)(_box)
