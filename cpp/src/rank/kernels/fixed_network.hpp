@@ -78,6 +78,21 @@ RESTOREX_INLINE void run_instruction(V* values, int target, int a, int b, Read& 
   }
 }
 
+// Where lanes are compared one by one, an unrolled network takes very long to compile.
+template <class V, class Read>
+void run_in_a_loop(V* values, const Instruction* code, int length, Read& read) {
+  for (int i = 0; i < length; ++i) {
+    const auto [kind, a, b, target] = code[i];
+    if (kind == Instruction::read) {
+      values[target] = read(a, b);
+    } else {
+      const V least = min(values[a], values[b]), greatest = values[a] ^ values[b] ^ least;
+      values[target] = kind == Instruction::greatest ? greatest : least;
+      if (kind == Instruction::both) values[target + 1] = greatest;
+    }
+  }
+}
+
 template <int... Values>
 using Integers = std::integer_sequence<int, Values...>;
 template <int Count>
@@ -85,35 +100,29 @@ using Indices = std::make_integer_sequence<int, Count>;
 
 // Each field of the instructions is a list of its own, so that the compiler looks it up once for a
 // network, and not again for each type of pixel.
-template <class Kinds, class As, class Bs, class Targets, class Numbers, class Outputs>
+template <int Values, class Kinds, class As, class Bs, class Targets, class Numbers, class Outputs>
 struct Code;
 
-template <int... Kinds, int... As, int... Bs, int... Targets, int... Numbers, int... Outputs>
-struct Code<Integers<Kinds...>, Integers<As...>, Integers<Bs...>, Integers<Targets...>,
+template <int Values, int... Kinds, int... As, int... Bs, int... Targets, int... Numbers,
+          int... Outputs>
+struct Code<Values, Integers<Kinds...>, Integers<As...>, Integers<Bs...>, Integers<Targets...>,
             Integers<Numbers...>, Integers<Outputs...>> {
-  template <class V, int Count, class Read, class Write>
-  static RESTOREX_INLINE void run(Read& read, Write& write) {
-    V values[Count];
-    (run_instruction<Kinds>(values, Targets, As, Bs, read), ...);
+  // Calls read(row, col) for every input, and then write(i, value) for every output.
+  template <class V, class Read, class Write>
+  static RESTOREX_INLINE void run(Read read, Write write) {
+    V values[Values];
+    if constexpr (RESTOREX_COMPARES_64_BITS || !std::is_same_v<V, Vec<std::int64_t>>) {
+      (run_instruction<Kinds>(values, Targets, As, Bs, read), ...);
+    } else {
+      static constexpr Instruction code[] = {{Instruction::Kind(Kinds), As, Bs, Targets}...};
+      run_in_a_loop(values, code, sizeof...(Kinds), read);
+    }
     (write(Numbers, values[Outputs]), ...);
   }
 };
 
 template <class Recipe>
-class FixedNetwork {
- public:
-  // Calls read(row, col) for every input, and then write(i, value) for every output.
-  template <class V, class Read, class Write>
-  static RESTOREX_INLINE void run(Read read, Write write) {
-    if constexpr (RESTOREX_COMPARES_64_BITS || !std::is_same_v<V, Vec<std::int64_t>>) {
-      using Unrolled = decltype(unroll(Indices<plan.length>{}, Indices<network.outputs.count>{}));
-      Unrolled::template run<V, plan.values>(read, write);
-    } else {
-      run_in_a_loop<V>(read, write);
-    }
-  }
-
- private:
+struct Compiler {
   static constexpr auto network = Recipe::build();
 
   struct Plan {
@@ -153,29 +162,16 @@ class FixedNetwork {
   static constexpr Plan plan = make_plan();
 
   template <int... Lines, int... Numbers>
-  static Code<Integers<plan.code[Lines].kind...>, Integers<plan.code[Lines].a...>,
+  static Code<plan.values, Integers<plan.code[Lines].kind...>, Integers<plan.code[Lines].a...>,
               Integers<plan.code[Lines].b...>, Integers<plan.code[Lines].target...>,
               Integers<Numbers...>, Integers<plan.outputs[Numbers]...>>
-      unroll(Integers<Lines...>, Integers<Numbers...>);
+      code_of(Integers<Lines...>, Integers<Numbers...>);
 
-  // Where lanes are compared one by one, an unrolled network takes very long to compile.
-  template <class V, class Read, class Write>
-  static RESTOREX_INLINE void run_in_a_loop(Read& read, Write& write) {
-    V values[plan.values];
-    RESTOREX_NO_UNROLL
-    for (int i = 0; i < plan.length; ++i) {
-      const auto [kind, a, b, target] = plan.code[i];
-      if (kind == Instruction::both) {
-        run_instruction<Instruction::both>(values, target, a, b, read);
-      } else if (kind == Instruction::read) {
-        values[target] = read(a, b);
-      } else {
-        values[target] =
-            kind == Instruction::least ? min(values[a], values[b]) : max(values[a], values[b]);
-      }
-    }
-    for (int i = 0; i < network.outputs.count; ++i) write(i, values[plan.outputs[i]]);
-  }
+  using Result = decltype(code_of(Indices<plan.length>{}, Indices<network.outputs.count>{}));
 };
+
+// No wrapper around Code::run, as the compiler would optimise the whole network once more.
+template <class Recipe>
+using FixedNetwork = typename Compiler<Recipe>::Result;
 
 }  // namespace restorex::detail::RESTOREX_ISA
