@@ -9,13 +9,13 @@ inline constexpr int most_ranks = 6;
 // Networks handle up to this many vertically adjacent windows at once.
 inline constexpr int tallest_stack = 8;
 // Squares that have compiled networks for their median. Beyond them other algorithms are nearly as
-// fast, and the networks slow to compile.
+// fast, and the networks slow to compile. Even sides are seldom used, and end sooner.
 inline constexpr Index largest_direct_median = 5, largest_compiled_median = 19;
 static constexpr bool has_compiled_median(Index side, Index key_bytes, Index vector_bytes) {
   // By vectors of 16, 32 and 64 bytes, and by keys of 1, 2, 4 and 8.
   constexpr Index largest_odd[3][4] = {{9, 9, 9, 7}, {15, 17, 15, 7}, {15, 19, 15, 15}};
   const Index largest = largest_odd[vector_bytes / 32][key_bytes == 8 ? 3 : key_bytes / 2];
-  return side >= 2 && side <= largest && (side % 2 == 1 || side <= 16);
+  return side >= 2 && side <= largest && (side % 2 == 1 || side <= 12);
 }
 
 // A column's count must fit a signed byte, and a window's a signed word.
