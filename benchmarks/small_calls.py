@@ -5,6 +5,8 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from statistics import quantiles
+from timeit import timeit
 
 import cv2
 
@@ -14,6 +16,7 @@ from harness import Call, Case, Figure, best_times
 from inputs import photograph
 
 CALLS = 1000
+PAIRS = 101
 
 
 def repeat(call: Call, times: int = CALLS) -> None:
@@ -42,7 +45,11 @@ def shared_out(pool: ThreadPoolExecutor, call: Call, parts: int) -> None:
 def four_threads(name: str, dtype: str) -> Figure:
     call = calls(name, dtype, 64)[0]
     with ThreadPoolExecutor(4) as four, ThreadPoolExecutor(1) as one:
-        return harness.ratio(partial(shared_out, four, call, 4), partial(shared_out, one, call, 1))
+        sides = partial(shared_out, four, call, 4), partial(shared_out, one, call, 1)
+        # The machine's speed drifts by more than the two differ, so only neighbours are compared.
+        pairs = [[timeit(side, number=1) for side in sides] for _ in range(PAIRS)]
+    low, middle, high = quantiles(shared / alone for shared, alone in pairs)
+    return Figure(middle, f"quartiles: {low:.2f} and {high:.2f}")
 
 
 def milliseconds_beyond_numpy(statement: str) -> Figure:
