@@ -1,4 +1,5 @@
 # Fails if one instruction set's objects hold a function that the linker could give to another.
+list(FILTER OBJECTS EXCLUDE REGEX "\\.[gp]ch$")  # CMake lists the precompiled header among them.
 execute_process(COMMAND ${NM} --defined-only --extern-only ${OBJECTS}
   OUTPUT_VARIABLE listing COMMAND_ERROR_IS_FATAL ANY)
 string(REGEX MATCHALL " [WT] [^\n]+" functions "${listing}")
