@@ -33,6 +33,7 @@ struct Vec {
   RESTOREX_LANEWISE(/, T, +)
   RESTOREX_LANEWISE(&, T, +)
   RESTOREX_LANEWISE(|, T, +)
+  RESTOREX_LANEWISE(^, T, +)
   RESTOREX_LANEWISE(<<, T, +)
   RESTOREX_LANEWISE(>>, T, +)
   RESTOREX_LANEWISE(<, SignedOfSize<T>, -int)
