@@ -23,7 +23,7 @@ from .page_groups import stacked_pages
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, help="the combined image")
     options.add(parser, options.flags_of(rx.combine))
-    parser.set_defaults(method="median")
+    parser.set_defaults(method="median")  # The released interface records this default.
 
 
 def combine(arguments: argparse.Namespace) -> int:
