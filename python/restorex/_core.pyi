@@ -48,7 +48,7 @@ class Transform:
     def run_rows(
         self,
         source: Array | None,
-        step: BlockOperation,
+        operation: BlockOperation,
         target: Array | None,
         count: int,
         threads: int,
@@ -57,7 +57,7 @@ class Transform:
     def run_lines(
         self,
         source: Array | None,
-        step: BlockOperation,
+        operation: BlockOperation,
         target: Array | None,
         scale: float,
         threads: int,
