@@ -64,7 +64,8 @@ def milliseconds_beyond_numpy(statement: str) -> Figure:
 def cases() -> Iterator[Case]:
     pairs = [(name, dtype) for name in ("median 3", "Gaussian 1") for dtype in ("uint8", "float32")]
     for pair in pairs:
-        yield Case(f"microseconds for 16 x 16: {' '.join(pair)}", partial(microseconds, *pair))
+        measure = partial(microseconds, *pair)
+        yield Case(f"microseconds for 16 x 16: {' '.join(pair)}", measure, at_most=20)
     for pair in pairs:
         yield Case(f"4 / 1 Python threads, 64 x 64: {' '.join(pair)}", partial(four_threads, *pair))
     for name, statement in {
